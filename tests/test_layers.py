@@ -1,6 +1,7 @@
 """Imports point only down the layers of the package."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,7 @@ PACKAGE = Path(loqo_ampl.__file__).parent
 
 # From the bottom up. A part may import itself and the parts of earlier lines.
 LAYERS = (
-    ("_arrays", "_errors", "_version"),
+    ("_arrays", "_errors", "_version", "_words"),
     ("_domains",),
     ("_problem", "_options", "_result"),
     ("_ipopt_keywords", "_linalg"),
@@ -29,12 +30,21 @@ LAYERS = (
 HEIGHTS = {part: height for height, layer in enumerate(LAYERS) for part in layer}
 
 # Lower parts of which a part must know nothing all the same.
+METHOD = {"_barrier", "_transform"}  # the commands and functions reach it through `_solver`
 STRANGERS = {
     "_linalg": {"_problem", "_options", "_result"},
     "_transform": {"_barrier"},
-    "_formats": {"_barrier", "_transform", "_solver"},
-    "_mod": {"_barrier", "_transform", "_solver"},
+    "_formats": METHOD | {"_solver"},
+    "_mod": METHOD | {"_solver", "_linalg"},
+    "_models": METHOD | {"_solver", "_linalg"},
+    "_api": METHOD,
+    "_cli": METHOD | {"_linalg"},
+    "_batch": METHOD,
+    "pyomo": METHOD | {"_linalg"},
 }
+
+# The folders of `_mod`, from the bottom up. Its other modules lie below them all, but for `run`.
+MOD_LAYERS = ("syntax", "evaluation", "expansion", "script", "run")
 
 
 def modules_of(part):
@@ -42,7 +52,10 @@ def modules_of(part):
 
 
 def imported_names(source, package):
-    """The full name of everything that a module of `package` imports, in functions too."""
+    """The full name of everything that a module of `package` imports, in functions too.
+
+    A module's name in a string counts, since `import_module` and `python -m` take one.
+    """
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -50,6 +63,12 @@ def imported_names(source, package):
             parents = package[: len(package) + 1 - node.level] if node.level else ()
             origin = [*parents, *filter(None, [node.module])]
             yield from (".".join([*origin, alias.name]) for alias in node.names)
+        elif isinstance(node, ast.Constant) and re.fullmatch(r"loqo_ampl(\.\w+)+", str(node.value)):
+            yield node.value
+
+
+def source_and_package(path):
+    return path.read_text(encoding="utf-8"), path.parent.relative_to(PACKAGE.parent).parts
 
 
 def imported_parts(source, package):
@@ -68,9 +87,29 @@ def test_imports_point_down(part):
     below = {other for other, height in HEIGHTS.items() if height < HEIGHTS[part]}
     allowed = below - STRANGERS.get(part, set()) | {part}
     for path in modules_of(part):
-        package = path.parent.relative_to(PACKAGE.parent).parts
-        imported = imported_parts(path.read_text(encoding="utf-8"), package)
+        imported = imported_parts(*source_and_package(path))
         assert imported <= allowed, f"{path} imports {sorted(imported - allowed)}"
+
+
+def test_imports_point_down_within_the_translator():
+    def height(name):
+        return MOD_LAYERS.index(name) if name in MOD_LAYERS else -1
+
+    for path in modules_of("_mod"):
+        own = height(path.relative_to(PACKAGE / "_mod").with_suffix("").parts[0])
+        for name in imported_names(*source_and_package(path)):
+            if name.startswith("loqo_ampl._mod."):
+                assert height(name.split(".")[2]) <= own, f"{path} imports {name}"
+
+
+def test_only_the_solver_runs_the_loop():
+    users = {
+        path.relative_to(PACKAGE).parts[0]
+        for path in PACKAGE.rglob("*.py")
+        for name in imported_names(*source_and_package(path))
+        if name.startswith("loqo_ampl._barrier.loop")
+    }
+    assert users == {"_barrier", "_solver"}
 
 
 @pytest.mark.parametrize(
@@ -81,6 +120,7 @@ def test_imports_point_down(part):
         "from .._cli import main",
         "from .. import _cli",
         "def late():\n    from loqo_ampl._cli.main import main",
+        "import_module('loqo_ampl._cli.main')",
     ],
 )
 def test_every_form_of_import_is_seen(source):

@@ -5,7 +5,6 @@ from contextlib import closing
 
 from loqo_ampl._batch import resume
 from loqo_ampl._batch.catalog import find_models
-from loqo_ampl._batch.columns import counted, printable
 from loqo_ampl._batch.command_line import Request
 from loqo_ampl._batch.pool import run_locally
 from loqo_ampl._batch.results_file import ResultsFile, read_rows
@@ -16,6 +15,7 @@ from loqo_ampl._batch.terminal import ProgressBar
 from loqo_ampl._cli.console import console
 from loqo_ampl._errors import InputError
 from loqo_ampl._linalg.resources import usable_cores
+from loqo_ampl._words import counted, printable
 
 
 def notify(text: str) -> None:

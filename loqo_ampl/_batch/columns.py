@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from loqo_ampl._batch.rows import Row
+from loqo_ampl._words import printable
 
 
 class Column(NamedTuple):
@@ -44,12 +45,3 @@ def in_use(columns: Sequence[Column], rows: Sequence[Row]) -> list[Column]:
 
 def shown(value: float | None, number_format: str | None) -> str:
     return "" if value is None else format(value, number_format or "")
-
-
-def printable(text: str) -> str:
-    """With escapes in place of whatever could steer a terminal or reorder a line."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"

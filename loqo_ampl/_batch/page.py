@@ -8,7 +8,7 @@ from importlib.resources import files
 from string import Template
 
 from loqo_ampl._batch.best_known import BETTER, EQUAL, WORSE
-from loqo_ampl._batch.columns import FULL, Column, counted, in_use, printable, shown
+from loqo_ampl._batch.columns import FULL, Column, in_use, shown
 from loqo_ampl._batch.profiles import profiles_svg, solver_colour
 from loqo_ampl._batch.rows import (
     DUAL_TOLERANCE,
@@ -19,6 +19,7 @@ from loqo_ampl._batch.rows import (
     Verdict,
 )
 from loqo_ampl._batch.standings import Standing, commonly_solved, standings, translation_seconds
+from loqo_ampl._words import counted, printable
 
 _MARK = b'<meta name="generator" content="loqo-batch">'
 _MARK_REACH = 256  # bytes from the start of the page

@@ -53,10 +53,6 @@ def subscripted(name: str, key: Any) -> str:
     return f"{name}[{','.join(map(as_literal, members))}]" if members else name
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
 def sprintf(template: Any, *arguments: Any) -> str:
     """C's `sprintf` with AMPL's additions; the format is used again while arguments remain."""
     template = _ESCAPE.sub(lambda escape: _ESCAPED[escape[1]], as_text(template))

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from loqo_ampl._mod import limits
-from loqo_ampl._mod.formatting import counted
 from loqo_ampl._mod.functions import FUNCTIONS
 from loqo_ampl._mod.source import ModelError, undefined
 from loqo_ampl._mod.syntax.entities import (
@@ -26,6 +25,7 @@ from loqo_ampl._mod.syntax.nodes import (
     Reference,
     own_subscripts,
 )
+from loqo_ampl._words import counted
 
 
 @dataclass(frozen=True)
