@@ -65,12 +65,8 @@ def test_only_a_callback_stops_by_stop_iteration():
 
 
 def test_ctrl_c_comes_through(hs071):
-    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            solve(hs071, callback=lambda record: os.kill(os.getpid(), signal.SIGINT))
-    finally:
-        signal.signal(signal.SIGINT, handler)
+    with pytest.raises(KeyboardInterrupt):
+        solve(hs071, callback=lambda record: os.kill(os.getpid(), signal.SIGINT))
 
 
 def test_the_users_code_sees_the_users_error_handling(hs071):

@@ -50,6 +50,13 @@ def test_version_1_is_read():
     assert (broken.name, broken.n, broken.outcome) == ("=1+1\n", None, "error")
 
 
+def test_the_command_reports_on_every_row_of_version_1(batch):
+    done = batch(VERSION_1, "--html", "r.html")
+    assert (done.status, done.err) == (0, "")
+    for words in ("café", "ipopt tol=1e-3", "false claim", "=1+1\\n"):
+        assert words in done.out and words in Path("r.html").read_text("utf-8")
+
+
 def test_version_1_is_written():
     assert format_rows(read(TEXT)) == TEXT.encode()
 

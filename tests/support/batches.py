@@ -9,7 +9,8 @@ import psutil
 
 COMMAND = (sys.executable, "-m", "loqo_ampl._batch")
 MARK = "LOQO_TEST_MARK"  # a variable that every process of a test inherits
-ENDLESS_MODEL = "var x; minimize f: x^2; param k default 0; repeat {let k := 1 - k;} solve;"
+# No machine reaches the limit on the passes of this `repeat`.
+ENDLESS_MODEL = "var x; minimize f: x^2; repeat {for {1..1e7} let x := 1 - x;} solve;"
 PATIENCE_SECONDS = 60  # only a failing test waits this long
 
 
