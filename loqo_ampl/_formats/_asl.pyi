@@ -25,6 +25,7 @@ class Contents(TypedDict):
     row_starts: bytearray  # int32: the Jacobian's pattern, row by row
     columns: bytearray
     row_degrees: bytearray  # uint8, of the nonlinear parts
+    functions_left_to_asl: int
     objective_degree: int
     maximize: bool
 
@@ -35,7 +36,7 @@ class Model:
 
     def hessian(self, x: Vector, weight: float, row_weights: Vector, room: Vector, /) -> Vector: ...
     def hessian_pattern(self) -> bytearray:
-        """The upper triangle, as int32: all the rows, then all the columns."""
+        """The upper triangle, as pairs of int32: row, column."""
 
     def close(self) -> None: ...
 
@@ -45,6 +46,7 @@ def read(
     binary_swapped_short_opcodes: tuple[bool, bool, bool],
     counts: tuple[int, int, int, int, int, int, int],  # `Counts` of stub.h
     objective_index: int,
+    many_nodes: int,  # a stub of so many has its terms gathered in families
     libraries: bytes,  # paths, each ended by a NUL
     /,
 ) -> tuple[Model, Contents]: ...

@@ -1,4 +1,4 @@
-"""AMPL's .nl files, evaluated by the ASL."""
+"""AMPL's .nl files, evaluated by the ASL and, where terms repeat, by compiled programs."""
 
 import os
 import re
@@ -18,6 +18,9 @@ from loqo_ampl._problem import Guess, Problem, ScalingFactors
 
 if TYPE_CHECKING:
     from loqo_ampl._formats._asl import Contents
+
+# The ASL evaluates a smaller model in microseconds, so deriving programs for it would gain nothing.
+MANY_NODES = 1000
 
 _TERM = np.dtype([("index", np.int32), ("value", np.float64)], align=True)
 _ON_VARIABLES, _ON_ROWS, _ON_OBJECTIVES = range(3)  # what a suffix is attached to
@@ -43,7 +46,9 @@ def read_nl(
         index = objective - 1 if 1 <= objective <= header.objectives else -1
         form = (header.binary, header.byte_order != NATIVE_BYTE_ORDER, header.short_opcodes)
         libraries = library_paths(function_libraries) if header.counts.functions else b""
-        model, contents = _asl.read(file, header.size, form, header.counts, index, libraries)
+        model, contents = _asl.read(
+            file, header.size, form, header.counts, index, MANY_NODES, libraries
+        )
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except _asl.Failure as failure:
@@ -75,6 +80,7 @@ class NlProblem(Problem):
         self.linear_rows = np.frombuffer(contents["row_degrees"], np.uint8) <= _LINEAR
         self.maximize = contents["maximize"]
         self.objective_degree = contents["objective_degree"]
+        self.functions_left_to_asl = contents["functions_left_to_asl"]
         self.relaxed_integers = header.integer_variables
         self.guess = _guess(contents, header)
         self.scaling_factors = _scaling_factors(contents, header, objective_index)
@@ -99,10 +105,10 @@ class NlProblem(Problem):
     @cached_property
     def hessian_pattern(self) -> Pattern:
         try:
-            rows, columns = np.frombuffer(self._model.hessian_pattern(), np.int32).reshape(2, -1)
+            pairs = np.frombuffer(self._model.hessian_pattern(), np.int32)
         except _asl.Failure as failure:
             raise InputError(f"{self.path}: {_cause(failure)}") from None
-        return Pattern(rows, columns)
+        return Pattern(pairs[0::2].copy(), pairs[1::2].copy())
 
     def objective(self, x: Vector) -> float:
         return float(self._evaluate(_asl.OBJECTIVE_VALUE, x, 1, "")[0])

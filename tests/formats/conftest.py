@@ -1,7 +1,7 @@
 import pytest
 from support.nl_builder import Stub
 
-from loqo_ampl._formats.nl import read_nl
+from loqo_ampl._formats import nl
 
 
 @pytest.fixture
@@ -11,6 +11,13 @@ def load(tmp_path):
     def load(stub, name="model.nl", **options):
         path = tmp_path / name
         path.write_bytes(stub.text() if isinstance(stub, Stub) else stub)
-        return read_nl(path, **options)
+        return nl.read_nl(path, **options)
 
     return load
+
+
+@pytest.fixture(params=["asl", "families"])
+def either_evaluator(request, monkeypatch):
+    """Runs a test again with its small stubs treated as large ones are."""
+    if request.param == "families":
+        monkeypatch.setattr(nl, "MANY_NODES", 0)

@@ -9,6 +9,8 @@ from numpy.testing import assert_allclose
 from support.nl_builder import Stub
 from support.nl_oracle import KINKED, SMOOTH, dense_hessian, disagreement, random_stub
 
+pytestmark = pytest.mark.usefixtures("either_evaluator")
+
 
 # Idle variables make the Hessian sparse, which takes another way through the ASL.
 @pytest.mark.parametrize("idle_variables", [0, 40])

@@ -1,4 +1,4 @@
-"""Failures, caches and the state that the ASL keeps between calls."""
+"""Failures, caches and the state that is kept between calls."""
 
 import gc
 import threading
@@ -13,6 +13,8 @@ from support.nl_oracle import dense_hessian
 
 from loqo_ampl._errors import EvaluationError, InputError
 from loqo_ampl._formats.nl import read_nl
+
+pytestmark = pytest.mark.usefixtures("either_evaluator")
 
 
 def at(*values):

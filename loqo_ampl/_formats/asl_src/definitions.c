@@ -28,7 +28,7 @@ static void find_uses(Transcript *transcript)
 {
     const Stub *stub = transcript->stub;
     if (transcript->objective) note_uses(transcript, transcript->objective, OBJECTIVE);
-    for (int row = 0; row < transcript->rows; row++) note_uses(transcript, &stub->rows[row], row);
+    for (int row = 0; row < stub->counts.rows; row++) note_uses(transcript, &stub->rows[row], row);
     for (size_t i = stub->definition_order.count; i--;) {
         int index = stub->definition_order.items[i];
         const Definition *definition = &transcript->definitions[index];

@@ -3,16 +3,7 @@
 #include <fenv.h>
 #include <math.h>
 
-#include "functions.h"
-#include "repair.h"
-
-#include <asl.h>
-
-enum { WEIGHTED_OBJECTIVES = -1, UPPER_TRIANGLE = 1 }; /* arguments of sphsetup and sphes */
-
-/* The ASL fills a dense triangle up to four times as fast as a sparse one, which pays for clearing
- * it unless it is mostly empty. */
-enum { SPARSEST_TRIANGLE = 32, LARGEST_TRIANGLE = 1 << 24 /* 128 MB */ };
+#include "hessian_pattern.h"
 
 typedef struct {
     Evaluator *evaluator;
@@ -20,45 +11,17 @@ typedef struct {
     const char *libraries;
 } Opening;
 
+/* Who is at work, and so knows the culprit if the work is given up. */
+typedef enum { OBJECTIVE_SUM, ROW_SUMS, THE_ASL, THE_CHECK } Worker;
+
 typedef struct {
     Evaluator *evaluator;
     Quantity quantity;
     double *result;
-    double objective_weight, *row_weights;
+    double objective_weight;
+    const double *row_weights;
+    Worker worker;
 } Request;
-
-static void copy_linear_parts(Evaluator *evaluator, const Stub *stub)
-{
-    ALLOCATE(evaluator->row_starts, evaluator->rows + 1);
-    ALLOCATE(evaluator->constants, evaluator->rows);
-    ALLOCATE(evaluator->columns, stub->counts.jacobian_entries);
-    ALLOCATE(evaluator->coefficients, stub->counts.jacobian_entries);
-    for (int row = 0, entry = 0; row < evaluator->rows; row++) {
-        const Formula *formula = &stub->rows[row];
-        for (size_t i = formula->terms.start; i < formula->terms.end; i++, entry++) {
-            evaluator->columns[entry] = stub->terms.items[i].index;
-            evaluator->coefficients[entry] = stub->terms.items[i].value;
-        }
-        evaluator->row_starts[row + 1] = entry;
-        if (row >= evaluator->asl_rows)
-            evaluator->constants[row] = stub->nodes.items[formula->nodes.start].value;
-    }
-}
-
-static void read_transcript(ASL *asl, const Transcript *transcript, const char *libraries)
-{
-    const Stub *stub = transcript->stub;
-    offer_stub(transcript->bytes.items + transcript->start,
-               transcript->bytes.count - transcript->start);
-    FILE *file = jac0dim(OFFERED_STUB, 0);
-    add_functions(asl, libraries);
-    add_stand_ins(asl);
-    for (int i = 0; i < stub->counts.functions; i++)
-        if (transcript->called[i]) require_function(asl, stub->function_names[i]);
-    disable_faulty_shortcuts(asl, transcript->mixes_terms);
-    pfgh_read(file, ASL_findgroups);
-    repair_terms(asl);
-}
 
 static void open_guarded(void *data)
 {
@@ -66,43 +29,34 @@ static void open_guarded(void *data)
     Evaluator *evaluator = opening->evaluator;
     Transcript *transcript = opening->transcript;
     const Counts *counts = &transcript->stub->counts;
-    write_transcript(transcript);
     evaluator->variables = counts->variables;
-    evaluator->rows = counts->rows;
-    evaluator->asl_rows = transcript->rows;
     evaluator->hessian_entries = NONE;
-    evaluator->users = transcript->users.items;
-    transcript->users.items = NULL;
-    copy_linear_parts(evaluator, transcript->stub);
+    write_transcript(transcript, &evaluator->objective, &evaluator->rows);
+    open_asl_model(&evaluator->asl, transcript, opening->libraries);
     ALLOCATE(evaluator->point, counts->variables);
     ALLOCATE(evaluator->scratch,
              (size_t)counts->variables + counts->rows + counts->jacobian_entries);
-    evaluator->asl = ASL_alloc(ASL_read_pfgh);
-    read_transcript(evaluator->asl, transcript, opening->libraries);
 }
 
 bool open_evaluator(Evaluator *evaluator, Transcript *transcript, const char *libraries)
 {
-    fenv_t environment; /* jac0dim lowers the precision of long double for the whole thread */
+    fenv_t environment; /* the ASL lowers the precision of long double for the whole thread */
     fegetenv(&environment);
-    evaluator->depth = transcript->stub->depth;
     bool opened = guarded(open_guarded, &(Opening){evaluator, transcript, libraries},
-                          evaluator->depth);
+                          transcript->stub->depth);
     fesetenv(&environment);
     return opened;
 }
 
 void close_evaluator(Evaluator *evaluator)
 {
-    if (evaluator->asl) ASL_free(&evaluator->asl);
-    free(evaluator->users);
-    free(evaluator->row_starts);
-    free(evaluator->columns);
-    free(evaluator->coefficients);
-    free(evaluator->constants);
+    free_sums(&evaluator->objective);
+    free_sums(&evaluator->rows);
+    close_asl_model(&evaluator->asl);
+    free(evaluator->hessian_pattern);
+    free(evaluator->places);
     free(evaluator->point);
     free(evaluator->scratch);
-    free(evaluator->triangle);
     *evaluator = (Evaluator){0};
 }
 
@@ -111,12 +65,9 @@ bool is_at(const Evaluator *evaluator, const double *x)
     return !memcmp(evaluator->point, x, evaluator->variables * sizeof *x);
 }
 
-/* Makes the ASL start afresh. After a failure it would take half-made values for good ones. */
 static void forget(Evaluator *evaluator)
 {
-    ASL *asl = evaluator->asl;
-    x0kind = ASL_first_x;
-    cv_index = 0;
+    forget_point(&evaluator->asl);
     memset(evaluator->evaluated, 0, sizeof evaluator->evaluated);
 }
 
@@ -131,8 +82,8 @@ int result_size(const Evaluator *evaluator, Quantity quantity)
     switch (quantity) {
     case OBJECTIVE_VALUE: return 1;
     case GRADIENT: return evaluator->variables;
-    case ROW_VALUES: return evaluator->rows;
-    case JACOBIAN: return evaluator->row_starts[evaluator->rows];
+    case ROW_VALUES: return evaluator->rows.count;
+    case JACOBIAN: return evaluator->rows.starts[evaluator->rows.count];
     default: return evaluator->hessian_entries;
     }
 }
@@ -140,31 +91,30 @@ int result_size(const Evaluator *evaluator, Quantity quantity)
 static void set_up_hessian(void *data)
 {
     Evaluator *evaluator = data;
-    ASL *asl = evaluator->asl;
-    size_t entries = sphsetup(WEIGHTED_OBJECTIVES, true, evaluator->asl_rows > 0, UPPER_TRIANGLE);
-    size_t triangle = evaluator->variables * (evaluator->variables + (size_t)1) / 2;
-    if (entries > INT32_MAX) give_up("the Hessian has more entries than the ASL can count");
-    if (triangle <= SPARSEST_TRIANGLE * entries && triangle <= LARGEST_TRIANGLE)
-        ALLOCATE(evaluator->triangle, triangle);
-    evaluator->hessian_entries = entries;
+    Sums *objective = &evaluator->objective, *rows = &evaluator->rows;
+    set_up_asl_hessian(&evaluator->asl);
+    size_t own = evaluator->asl.hessian_entries;
+    size_t curvatures = count_curvatures(objective) + count_curvatures(rows);
+    size_t count = own + curvatures;
+    if (count >= INT32_MAX) give_up("the Hessian has more entries than can be counted");
+    Pair *pairs = resized(evaluator->hessian_pattern, sizeof *pairs, count + 1);
+    evaluator->hessian_pattern = pairs;
+    list_curvatures(rows, list_curvatures(objective, list_asl_hessian(&evaluator->asl, pairs)));
+    if (curvatures) {
+        evaluator->places = resized(evaluator->places, sizeof *evaluator->places, count);
+        count = merge_pairs(pairs, count, evaluator->variables, evaluator->places);
+        place_curvatures(rows, place_curvatures(objective, evaluator->places + own));
+        evaluator->hessian_pattern = resized(pairs, sizeof *pairs, count);
+    }
+    evaluator->hessian_entries = count;
 }
 
 bool find_hessian_pattern(Evaluator *evaluator)
 {
     if (evaluator->hessian_entries != NONE) return true;
-    bool found = guarded(set_up_hessian, evaluator, evaluator->depth);
-    forget(evaluator); /* the set-up works in the cells that held the derivatives */
+    bool found = guarded(set_up_hessian, evaluator, evaluator->asl.depth);
+    if (evaluator->asl.asl) forget(evaluator);
     return found;
-}
-
-void copy_hessian_pattern(const Evaluator *evaluator, int32_t *rows, int32_t *columns)
-{
-    const ASL *asl = evaluator->asl;
-    for (int column = 0, entry = 0; entry < evaluator->hessian_entries; column++)
-        for (; entry < (int)sputinfo->hcolstarts[column + 1]; entry++) {
-            rows[entry] = sputinfo->hrownos[entry];
-            columns[entry] = column;
-        }
 }
 
 static int first_not_finite(const double *values, int count)
@@ -177,64 +127,50 @@ static int first_not_finite(const double *values, int count)
 static int row_of_entry(const Evaluator *evaluator, int entry)
 {
     int row = 0;
-    while (evaluator->row_starts[row + 1] <= entry) row++;
+    while (evaluator->rows.starts[row + 1] <= entry) row++;
     return row;
 }
 
-/* The ASL reports neither an overflow in arithmetic nor a NaN. */
-static void check_finite(Evaluator *evaluator, Quantity quantity, const double *result)
+/* Neither the sums nor the ASL report an overflow in arithmetic, or a NaN. */
+static void check_finite(Request *request, Quantity quantity, const double *result)
 {
+    Evaluator *evaluator = request->evaluator;
     int bad = first_not_finite(result, result_size(evaluator, quantity));
     if (bad == NONE) return;
-    ASL *asl = evaluator->asl;
-    cv_index = 0;
-    co_index = quantity == ROW_VALUES ? bad
-               : quantity == JACOBIAN ? row_of_entry(evaluator, bad)
-               : quantity == HESSIAN  ? NOBODY
-                                      : OBJECTIVE;
+    request->worker = THE_CHECK;
+    evaluator->culprit = quantity == ROW_VALUES ? bad
+                         : quantity == JACOBIAN ? row_of_entry(evaluator, bad)
+                         : quantity == HESSIAN  ? NOBODY
+                                                : OBJECTIVE;
     give_up("the result is %s", isnan(result[bad]) ? "not a number" : "infinite");
 }
 
-static void evaluate_linear_rows(const Evaluator *evaluator, double *values)
-{
-    const int32_t *starts = evaluator->row_starts;
-    for (int row = evaluator->asl_rows; row < evaluator->rows; row++) {
-        double sum = evaluator->constants[row];
-        for (int entry = starts[row]; entry < starts[row + 1]; entry++)
-            sum += evaluator->coefficients[entry] * evaluator->point[evaluator->columns[entry]];
-        values[row] = sum;
-    }
-}
+static void ensure(Request *, Quantity);
 
-static void copy_linear_entries(const Evaluator *evaluator, double *jacobian)
+static void compute(Request *request, Quantity quantity, double *result)
 {
-    int first = evaluator->row_starts[evaluator->asl_rows];
-    memcpy(jacobian + first, evaluator->coefficients + first,
-           (result_size(evaluator, JACOBIAN) - first) * sizeof *jacobian);
-}
-
-/* Given no error flag, the ASL states the cause of a failure and exits, which the guard catches. */
-static void compute(Evaluator *evaluator, Quantity quantity, double *result)
-{
-    ASL *asl = evaluator->asl;
-    double *x = evaluator->point;
-    if (quantity == OBJECTIVE_VALUE) *result = objval(0, x, NULL);
-    if (quantity == GRADIENT) objgrd(0, x, result, NULL);
-    if (quantity == ROW_VALUES) {
-        if (evaluator->asl_rows) conval(x, result, NULL);
-        evaluate_linear_rows(evaluator, result);
-    }
-    if (quantity == JACOBIAN) {
-        if (evaluator->asl_rows) jacval(x, result, NULL);
-        copy_linear_entries(evaluator, result);
-    }
-    check_finite(evaluator, quantity, result);
+    static void (*const BY_ASL[])(AslModel *, double *, double *) = {
+        [OBJECTIVE_VALUE] = asl_objective, [GRADIENT] = asl_gradient,
+        [ROW_VALUES] = asl_rows, [JACOBIAN] = asl_jacobian,
+    };
+    Evaluator *evaluator = request->evaluator;
+    bool of_rows = quantity == ROW_VALUES || quantity == JACOBIAN;
+    bool is_slope = quantity == GRADIENT || quantity == JACOBIAN;
+    Sums *sums = of_rows ? &evaluator->rows : &evaluator->objective;
+    /* The formula of a slope can be defined where the function is not, as 1/x is for log(x). */
+    if (is_slope && sums->families.count) ensure(request, of_rows ? ROW_VALUES : OBJECTIVE_VALUE);
+    request->worker = of_rows ? ROW_SUMS : OBJECTIVE_SUM;
+    (is_slope ? sum_jacobian : sum_values)(sums, evaluator->point, result);
+    request->worker = THE_ASL;
+    BY_ASL[quantity](&evaluator->asl, evaluator->point, result);
+    check_finite(request, quantity, result);
     evaluator->evaluated[quantity] = true;
 }
 
-static void ensure(Evaluator *evaluator, Quantity quantity)
+static void ensure(Request *request, Quantity quantity)
 {
-    if (!evaluator->evaluated[quantity]) compute(evaluator, quantity, evaluator->scratch);
+    Evaluator *evaluator = request->evaluator;
+    if (!evaluator->evaluated[quantity]) compute(request, quantity, evaluator->scratch);
 }
 
 static bool any_nonzero(const double *values, int count)
@@ -244,35 +180,29 @@ static bool any_nonzero(const double *values, int count)
     return false;
 }
 
-static void gather_hessian(const Evaluator *evaluator, double *values)
-{
-    const ASL *asl = evaluator->asl;
-    const double *column_values = evaluator->triangle;
-    for (int column = 0, entry = 0; entry < evaluator->hessian_entries; column_values += ++column)
-        for (; entry < (int)sputinfo->hcolstarts[column + 1]; entry++)
-            values[entry] = column_values[sputinfo->hrownos[entry]];
-}
-
-/* The ASL's Hessians take no point: they work from what the first derivatives have left behind. */
 static void compute_hessian(Request *request)
 {
     Evaluator *evaluator = request->evaluator;
-    ASL *asl = evaluator->asl;
-    bool weighs_rows = any_nonzero(request->row_weights, evaluator->asl_rows);
-    if (request->objective_weight) ensure(evaluator, GRADIENT);
-    if (weighs_rows) ensure(evaluator, JACOBIAN);
-    if (!request->objective_weight && !weighs_rows) {
-        memset(request->result, 0, evaluator->hessian_entries * sizeof *request->result);
-        return;
-    }
-    double *row_weights = evaluator->asl_rows ? request->row_weights : NULL;
-    if (evaluator->triangle) {
-        duthes(evaluator->triangle, WEIGHTED_OBJECTIVES, &request->objective_weight, row_weights);
-        gather_hessian(evaluator, request->result);
-    } else {
-        sphes(request->result, WEIGHTED_OBJECTIVES, &request->objective_weight, row_weights);
-    }
-    check_finite(evaluator, HESSIAN, request->result);
+    AslModel *asl = &evaluator->asl;
+    double objective_weight = request->objective_weight, *result = request->result;
+    bool weighs_rows = any_nonzero(request->row_weights, evaluator->rows.count);
+    bool weighs_sums = weighs_rows && evaluator->rows.families.count;
+    bool weighs_asl = weighs_asl_rows(asl, request->row_weights);
+    if (objective_weight) ensure(request, GRADIENT);
+    if (weighs_sums || weighs_asl) ensure(request, JACOBIAN);
+
+    bool asks_asl = weighs_asl || (objective_weight && asl->has_objective);
+    int filled = asks_asl ? asl->hessian_entries : 0;
+    request->worker = THE_ASL;
+    if (asks_asl)
+        asl_hessian(asl, asl->has_objective ? objective_weight : 0, request->row_weights, result);
+    memset(result + filled, 0, (evaluator->hessian_entries - filled) * sizeof *result);
+    request->worker = OBJECTIVE_SUM;
+    if (objective_weight)
+        add_hessians(&evaluator->objective, evaluator->point, &objective_weight, result);
+    request->worker = ROW_SUMS;
+    if (weighs_sums) add_hessians(&evaluator->rows, evaluator->point, request->row_weights, result);
+    check_finite(request, HESSIAN, result);
 }
 
 static void serve(void *data)
@@ -281,15 +211,16 @@ static void serve(void *data)
     if (request->quantity == HESSIAN)
         compute_hessian(request);
     else
-        compute(request->evaluator, request->quantity, request->result);
+        compute(request, request->quantity, request->result);
 }
 
 static bool submit(Request request)
 {
     Evaluator *evaluator = request.evaluator;
-    if (guarded(serve, &request, evaluator->depth)) return true;
-    ASL *asl = evaluator->asl;
-    evaluator->culprit = cv_index > 0 ? evaluator->users[cv_index - 1] : co_index;
+    if (guarded(serve, &request, evaluator->asl.depth)) return true;
+    if (request.worker == OBJECTIVE_SUM) evaluator->culprit = OBJECTIVE;
+    if (request.worker == ROW_SUMS) evaluator->culprit = evaluator->rows.culprit;
+    if (request.worker == THE_ASL) evaluator->culprit = asl_culprit(&evaluator->asl);
     forget(evaluator);
     return false;
 }
@@ -299,7 +230,7 @@ bool evaluate(Evaluator *evaluator, Quantity quantity, double *result)
     return submit((Request){evaluator, quantity, result});
 }
 
-bool evaluate_hessian(Evaluator *evaluator, double objective_weight, double *row_weights,
+bool evaluate_hessian(Evaluator *evaluator, double objective_weight, const double *row_weights,
                       double *result)
 {
     return submit((Request){evaluator, HESSIAN, result, objective_weight, row_weights});

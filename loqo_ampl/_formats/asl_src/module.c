@@ -25,8 +25,8 @@ static PyObject *raise_failure(int culprit)
 
 static bool is_open(const Model *model)
 {
-    if (!model->evaluator.asl) PyErr_SetString(PyExc_ValueError, "the model is closed");
-    return model->evaluator.asl;
+    if (!model->evaluator.point) PyErr_SetString(PyExc_ValueError, "the model is closed");
+    return model->evaluator.point;
 }
 
 static void drop_results(Model *model)
@@ -82,7 +82,7 @@ static PyObject *model_hessian(Model *model, PyObject *arguments)
         !has_hessian_pattern(model))
         return NULL;
     Arrays arrays = {0};
-    double *row_weights = borrow_doubles(&arrays, weights, evaluator->rows, READ);
+    double *row_weights = borrow_doubles(&arrays, weights, evaluator->rows.count, READ);
     double *values = borrow_doubles(&arrays, room, evaluator->hessian_entries, WRITE);
     if (visit(model, &arrays, point))
         result = evaluate_hessian(evaluator, objective_weight, row_weights, values)
@@ -102,12 +102,7 @@ static PyObject *copy_of(const void *items, size_t count, size_t item_size)
 static PyObject *model_hessian_pattern(Model *model, PyObject *unused)
 {
     if (!has_hessian_pattern(model)) return NULL;
-    size_t entries = model->evaluator.hessian_entries;
-    PyObject *pattern = copy_of(NULL, 2 * entries, sizeof(int32_t));
-    if (!pattern) return NULL;
-    int32_t *rows = (int32_t *)PyByteArray_AsString(pattern);
-    copy_hessian_pattern(&model->evaluator, rows, rows + entries);
-    return pattern;
+    return COPY(model->evaluator.hessian_pattern, model->evaluator.hessian_entries);
 }
 
 static PyObject *model_close(Model *model, PyObject *unused)
@@ -151,16 +146,17 @@ static PyObject *describe(const Transcript *transcript, const Evaluator *evaluat
     const Stub *stub = transcript->stub;
     const Counts *counts = &stub->counts;
     return Py_BuildValue(
-        "{sN sN sN sN sN sN sN sN sN si sN}",
+        "{sN sN sN sN sN sN sN sN sN si si sN}",
         "variable_bounds", COPY(stub->variable_bounds, counts->variables),
         "row_bounds", COPY(stub->row_bounds, counts->rows),
         "complements", COPY(stub->complements, counts->rows),
         "primal_guess", COPY(stub->primal_guess.items, stub->primal_guess.count),
         "dual_guess", COPY(stub->dual_guess.items, stub->dual_guess.count),
         "suffixes", list_suffixes(stub),
-        "row_starts", COPY(evaluator->row_starts, counts->rows + 1),
-        "columns", COPY(evaluator->columns, counts->jacobian_entries),
+        "row_starts", COPY(evaluator->rows.starts, counts->rows + 1),
+        "columns", COPY(evaluator->rows.columns, counts->jacobian_entries),
         "row_degrees", COPY(transcript->row_degrees, counts->rows),
+        "functions_left_to_asl", evaluator->asl.row_count + evaluator->asl.has_objective,
         "objective_degree", transcript->objective_degree,
         "maximize", PyBool_FromLong(transcript->objective && transcript->objective->maximize));
 }
@@ -177,12 +173,14 @@ static void read_and_check(void *data)
     check_stub(&reading->stub);
 }
 
-static PyObject *open_model(const Stub *stub, int objective, const char *libraries)
+static PyObject *open_model(const Stub *stub, int objective, size_t many_nodes,
+                            const char *libraries)
 {
     Model *model = (Model *)PyType_GenericAlloc((PyTypeObject *)ModelType, 0);
     if (!model) return NULL;
     bool has_objective = objective >= 0 && objective < stub->counts.objectives;
-    Transcript transcript = {stub, has_objective ? &stub->objectives[objective] : NULL};
+    Transcript transcript = {stub, has_objective ? &stub->objectives[objective] : NULL,
+                             stub->nodes.count >= many_nodes};
     PyObject *result = open_evaluator(&model->evaluator, &transcript, libraries)
                            ? Py_BuildValue("ON", model, describe(&transcript, &model->evaluator))
                            : raise_failure(NOBODY);
@@ -196,17 +194,18 @@ static PyObject *module_read(PyObject *module, PyObject *arguments)
     Reading reading = {0};
     Counts *counts = &reading.stub.counts;
     PyObject *file, *libraries;
-    Py_ssize_t body;
+    Py_ssize_t body, many_nodes;
     int binary, swap_bytes, short_opcodes, objective;
-    if (!PyArg_ParseTuple(arguments, "Sn(ppp)(iiiiiii)iS", &file, &body, &binary, &swap_bytes,
+    if (!PyArg_ParseTuple(arguments, "Sn(ppp)(iiiiiii)inS", &file, &body, &binary, &swap_bytes,
                           &short_opcodes, &counts->variables, &counts->rows, &counts->objectives,
                           &counts->defined_variables, &counts->functions, &counts->jacobian_entries,
-                          &counts->gradient_entries, &objective, &libraries))
+                          &counts->gradient_entries, &objective, &many_nodes, &libraries))
         return NULL;
     const char *start = PyBytes_AsString(file), *end = start + PyBytes_Size(file);
     reading.scanner = (Scanner){start, start + body, end, binary, swap_bytes, short_opcodes};
     PyObject *result = guarded(read_and_check, &reading, 0)
-                           ? open_model(&reading.stub, objective, PyBytes_AsString(libraries))
+                           ? open_model(&reading.stub, objective, many_nodes,
+                                        PyBytes_AsString(libraries))
                            : raise_failure(NOBODY);
     free_stub(&reading.stub);
     return result;

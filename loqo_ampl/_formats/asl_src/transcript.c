@@ -6,11 +6,6 @@
 
 enum { HEADER_SIZE = 512, ANY_ARGUMENTS = -1, TAKES_STRINGS = 1 };
 
-static bool is_plainly_linear(const Stub *stub, const Formula *formula)
-{
-    return stub->nodes.items[formula->nodes.start].opcode == NUMBER;
-}
-
 static void write_function(Transcript *transcript, int index, Text name)
 {
     write_keyed(&transcript->bytes, 'F', index);
@@ -29,27 +24,27 @@ static void write_functions(Transcript *transcript)
     write_function(transcript, stand_in_index(transcript, MAX), (Text){MAX_NAME, strlen(MAX_NAME)});
 }
 
-/* With no segment k, each J entry states its place in the Jacobian, which is here row by row. */
-static int write_jacobian(Transcript *transcript)
+/* With no segment k, each J entry states its place in the Jacobian, which is that in the sums'. */
+static int write_jacobian(Transcript *transcript, const Sums *rows)
 {
-    int place = 0;
-    for (int row = 0; row < transcript->rows; row++) {
-        Span span = transcript->stub->rows[row].terms;
-        if (span.start == span.end) continue;
-        write_keyed(&transcript->bytes, 'J', row);
-        write_integer(&transcript->bytes, span.end - span.start);
-        for (size_t i = span.start; i < span.end; i++) {
-            write_integer(&transcript->bytes, transcript->stub->terms.items[i].index);
-            write_integer(&transcript->bytes, place++);
-            write_real(&transcript->bytes, transcript->stub->terms.items[i].value);
+    int entries = 0;
+    for (size_t i = 0; i < transcript->rows.count; i++) {
+        int row = transcript->rows.items[i], start = rows->starts[row], end = rows->starts[row + 1];
+        if (start == end) continue;
+        write_keyed(&transcript->bytes, 'J', i);
+        write_integer(&transcript->bytes, end - start);
+        for (int place = start; place < end; place++, entries++) {
+            write_integer(&transcript->bytes, rows->columns[place]);
+            write_integer(&transcript->bytes, place);
+            write_real(&transcript->bytes, rows->coefficients[place]);
         }
     }
-    return place;
+    return entries;
 }
 
 static int write_gradient(Transcript *transcript)
 {
-    Span span = transcript->objective ? transcript->objective->terms : (Span){0, 0};
+    Span span = transcript->has_objective ? transcript->objective->terms : (Span){0, 0};
     if (span.start == span.end) return 0;
     write_keyed(&transcript->bytes, 'G', 0);
     write_integer(&transcript->bytes, span.end - span.start);
@@ -57,8 +52,6 @@ static int write_gradient(Transcript *transcript)
         Term term = transcript->stub->terms.items[i];
         write_integer(&transcript->bytes, term.index);
         write_real(&transcript->bytes, term.value);
-        if (term.value && transcript->objective_degree == CONSTANT)
-            transcript->objective_degree = LINEAR;
     }
     return span.end - span.start;
 }
@@ -69,26 +62,80 @@ static void write_header(Transcript *transcript, int jacobian_entries, int gradi
     const Counts *counts = &transcript->stub->counts;
     /* With no nonlinear variable, the ASL would not evaluate its defined ones. */
     int nonlinear = transcript->nonlinear_variables ? transcript->nonlinear_variables : 1;
+    int rows = transcript->rows.count;
     char header[HEADER_SIZE];
     int size = snprintf(header, sizeof header,
                         "b0\n%d %d 1 0 0\n%d 1\n0 0\n%d %d %d\n0 %d 0 0\n0 0 0 0 0\n%d %d\n0 0\n"
                         "%zu 0 0 0 0\n",
-                        counts->variables, transcript->rows, transcript->rows, nonlinear, nonlinear,
-                        nonlinear, stand_in_index(transcript, MAX) + 1, jacobian_entries,
-                        gradient_entries, transcript->users.count);
+                        counts->variables, rows, rows, nonlinear, nonlinear, nonlinear,
+                        stand_in_index(transcript, MAX) + 1, jacobian_entries, gradient_entries,
+                        transcript->users.count);
     transcript->start = HEADER_SIZE - size;
     memcpy(transcript->bytes.items + transcript->start, header, size);
 }
 
-void write_transcript(Transcript *transcript)
+/* Moves the expression that was written from `start` on into the sums, if they take it. */
+static bool hand_over(Transcript *transcript, size_t start, Summary summary, Sums *sums, int index)
+{
+    bool taken = (summary.is_number || transcript->splits_terms) &&
+                 split_into(&transcript->splitter, sums, index, transcript->bytes.items + start,
+                            transcript->definition_bytes.items);
+    if (taken) transcript->bytes.count = start;
+    return taken;
+}
+
+static void write_rows(Transcript *transcript, Sums *sums)
 {
     const Stub *stub = transcript->stub;
+    Bytes *bytes = &transcript->bytes;
     ALLOCATE(transcript->row_degrees, stub->counts.rows);
+    start_rows(sums, stub);
+    for (int row = 0; row < stub->counts.rows; row++) {
+        size_t segment = bytes->count;
+        write_keyed(bytes, 'C', transcript->rows.count);
+        size_t start = bytes->count;
+        Summary summary = write_expression(transcript, &stub->rows[row], row);
+        transcript->row_degrees[row] = summary.degree;
+        if (hand_over(transcript, start, summary, sums, row))
+            bytes->count = segment;
+        else
+            APPEND(transcript->rows, row);
+    }
+    finish_sums(sums);
+}
+
+static bool has_linear_part(const Stub *stub, const Formula *formula)
+{
+    for (size_t i = formula->terms.start; i < formula->terms.end; i++)
+        if (stub->terms.items[i].value) return true;
+    return false;
+}
+
+static void write_objective(Transcript *transcript, Sums *sum)
+{
+    const Formula *objective = transcript->objective;
+    start_objective(sum, transcript->stub, objective);
+    write_keyed(&transcript->bytes, 'O', 0);
+    write_integer(&transcript->bytes, 0); /* the sense, which changes no value */
+    if (objective) {
+        size_t start = transcript->bytes.count;
+        Summary summary = write_expression(transcript, objective, OBJECTIVE);
+        bool only_linear =
+            summary.degree == CONSTANT && has_linear_part(transcript->stub, objective);
+        transcript->objective_degree = only_linear ? LINEAR : summary.degree;
+        transcript->has_objective = !hand_over(transcript, start, summary, sum, 0);
+    }
+    if (!transcript->has_objective) write_number(&transcript->bytes, 0);
+    finish_sums(sum);
+}
+
+void write_transcript(Transcript *transcript, Sums *objective, Sums *rows)
+{
+    const Stub *stub = transcript->stub;
     ALLOCATE(transcript->definitions, stub->counts.defined_variables);
     ALLOCATE(transcript->called, stub->counts.functions);
-    for (int row = 0; row < stub->counts.rows; row++)
-        if (!is_plainly_linear(stub, &stub->rows[row])) transcript->rows = row + 1;
     plan_definitions(transcript);
+    start_splitter(&transcript->splitter, stub);
 
     RESERVE(transcript->bytes, HEADER_SIZE);
     transcript->bytes.count = HEADER_SIZE;
@@ -98,20 +145,11 @@ void write_transcript(Transcript *transcript)
         const Definition *definition = &transcript->definitions[index];
         if (definition->uses && !definition->inlined) write_definition(transcript, index);
     }
-    for (int row = 0; row < transcript->rows; row++) {
-        write_keyed(&transcript->bytes, 'C', row);
-        transcript->row_degrees[row] = write_expression(transcript, &stub->rows[row], row).degree;
-    }
-    write_keyed(&transcript->bytes, 'O', 0);
-    write_integer(&transcript->bytes, 0); /* the sense, which changes no value */
-    if (transcript->objective)
-        transcript->objective_degree =
-            write_expression(transcript, transcript->objective, OBJECTIVE).degree;
-    else
-        write_number(&transcript->bytes, 0);
+    write_rows(transcript, rows);
+    write_objective(transcript, objective);
     write_bytes(&transcript->bytes, transcript->definition_bytes.items,
                 transcript->definition_bytes.count);
-    int jacobian_entries = write_jacobian(transcript);
+    int jacobian_entries = write_jacobian(transcript, rows);
     write_header(transcript, jacobian_entries, write_gradient(transcript));
 }
 
@@ -123,4 +161,6 @@ void free_transcript(Transcript *transcript)
     free(transcript->definitions);
     free(transcript->users.items);
     free(transcript->called);
+    free(transcript->rows.items);
+    free_splitter(&transcript->splitter);
 }

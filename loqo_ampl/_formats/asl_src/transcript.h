@@ -1,11 +1,11 @@
-/* A checked stub written again for the ASL: binary, with one objective, only the rows and defined
- * variables that the ASL has to evaluate, and none of the forms that it gets wrong. */
+/* A checked stub written again for the ASL: binary, with one objective, only the functions that
+ * the sums do not take, and none of the forms that the ASL gets wrong. */
 #ifndef LOQO_TRANSCRIPT_H
 #define LOQO_TRANSCRIPT_H
 
 #include <string.h>
 
-#include "stub.h"
+#include "splitting.h"
 
 enum { CONSTANT, LINEAR, QUADRATIC, GENERAL }; /* degrees */
 enum { OBJECTIVE = -1, NOBODY = -2 };          /* in place of a row */
@@ -31,10 +31,12 @@ typedef struct {
 typedef struct {
     const Stub *stub;
     const Formula *objective; /* NULL for none */
+    bool splits_terms;        /* otherwise the sums take only what is plainly linear */
 
     Bytes bytes;
-    size_t start; /* of the header, within the bytes */
-    int rows;     /* the stub's first so many; the rest are plainly linear */
+    size_t start;       /* of the header, within the bytes */
+    LIST(int) rows;     /* those of the stub that it holds */
+    bool has_objective; /* otherwise it holds 0 in its place */
     int objective_degree;
     uint8_t *row_degrees; /* of all the stub's rows */
     LIST(int) users;      /* of the transcript's defined variables */
@@ -44,10 +46,11 @@ typedef struct {
     int nonlinear_variables;
     Definition *definitions; /* by the stub's index */
     Bytes definition_bytes;  /* the V segments, which are found while others are being written */
+    Splitter splitter;
 } Transcript;
 
-/* Fills a transcript that has its stub and objective and is otherwise zero. It recurses. */
-void write_transcript(Transcript *);
+/* Fills zeroed sums, and a transcript that has only its first three members. It recurses. */
+void write_transcript(Transcript *, Sums *objective, Sums *rows);
 void free_transcript(Transcript *);
 
 /* Sets `called`, `nonlinear_variables`, and who uses each definition and whether it is inlined. */
