@@ -71,8 +71,10 @@ def _search(folder: str) -> Iterator[str]:
     except OSError as error:
         raise InputError(f"cannot read {folder}: {error.strerror}") from None
     models = [str(e) for e in entries if _MODEL_ENDING.search(e.name) and not os.path.isdir(e)]
-    yield from models
-    for entry in [] if models else entries:
+    if models:
+        yield from models
+        return
+    for entry in entries:
         if os.path.isdir(entry) and not os.path.islink(entry):
             yield from _search(str(entry))
 
@@ -100,7 +102,8 @@ def _describe(name: str, file: str, best_known: float | None) -> ModelFiles:
     inputs, included = [file], list[str]()
     if file.lower().endswith(".mod"):
         _add_named_files(file, included)
-        data = next(filter(os.path.isfile, (file[:-3] + "dat", file[:-3] + "DAT")), None)
+        stem = file[: -len(".mod")]
+        data = next(filter(os.path.isfile, (f"{stem}.dat", f"{stem}.DAT")), None)
         if data is not None and not any(os.path.samefile(data, other) for other in included):
             inputs.append(data)
             _add_named_files(data, included)

@@ -58,9 +58,8 @@ def parse_request(arguments: Sequence[str]) -> Request:
         parser.error("--resume needs the --csv FILE to go on with")
     if request.scheduler is not None and request.jobs is not None:
         parser.error("--jobs does not go with --scheduler: the cluster's threads are the jobs")
-    if request.is_report_only and request != Request(
-        paths[:1], [], [], html=request.html, overwrite=request.overwrite
-    ):
+    bare_report = Request(paths[:1], [], [], html=request.html, overwrite=request.overwrite)
+    if request.is_report_only and request != bare_report:
         parser.error("a CSV file stands alone, and takes only --html and --overwrite")
     return request
 

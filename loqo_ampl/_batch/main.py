@@ -38,7 +38,7 @@ def run(arguments: Sequence[str]) -> int:
             write_text(request.html, render_page(rows))
     except KeyboardInterrupt:
         is_saved = request is not None and request.csv is not None
-        notify("interrupted" + "; --resume will run what is missing" * is_saved)
+        notify("interrupted; --resume will run what is missing" if is_saved else "interrupted")
         return _EXIT_INTERRUPTED
     except (LoqoError, OSError) as error:  # OSError: no more processes, open files or scratch space
         notify(str(error))
@@ -50,9 +50,9 @@ def _check_outputs(request: Request) -> None:
     """Before any work is done."""
     csv, html = request.csv, request.html
     outputs = [path for path in (csv, html) if path is not None]
+    named = [os.path.realpath(path) for path in (*request.paths, *outputs)]
     for path in outputs:
-        others = [*request.paths, *outputs]
-        if list(map(os.path.realpath, others)).count(os.path.realpath(path)) > 1:
+        if named.count(os.path.realpath(path)) > 1:
             raise OutputError(f"cannot write {path}: the command names it twice")
         check_writable(path)
     if request.overwrite:

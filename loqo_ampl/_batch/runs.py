@@ -11,8 +11,8 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from loqo_ampl._batch.external import run_program
-from loqo_ampl._batch.rows import Ending, Row
-from loqo_ampl._batch.stubs import SECONDS_DIGITS, Stub, make_stub
+from loqo_ampl._batch.rows import SECONDS_DIGITS, Ending, Row
+from loqo_ampl._batch.stubs import Stub, make_stub
 from loqo_ampl._batch.task import Progress, Stage, Task
 from loqo_ampl._batch.verification import Attempt, judged
 from loqo_ampl._errors import LoqoError
@@ -44,6 +44,7 @@ class Runner:
 
     def __init__(self, scratch: Path) -> None:
         self._folder = scratch / "model"
+        self._stub_path, self._shipped = self._folder / "model.nl", self._folder / "files"
         self._stub: Stub | None = None
         _warm_up(scratch)
 
@@ -75,19 +76,19 @@ class Runner:
             self._stub = None
             shutil.rmtree(self._folder, ignore_errors=True)
             self._folder.mkdir()
-            self._stub = make_stub(task.model, self._inputs(task), self._folder / "model.nl")
+            self._stub = make_stub(task.model, self._inputs(task), self._stub_path)
         return self._stub
 
     def _inputs(self, task: Task) -> list[str]:
         if task.shipment is None:
             return list(task.model.inputs)
-        return task.shipment.unpack(self._folder / "files")
+        return task.shipment.unpack(self._shipped)
 
     def _tidied(self, message: str, task: Task) -> str:
         """One line that names the user's files, not our copies."""
-        message = message.replace(str(self._folder / "model.nl"), task.model.file)
+        message = message.replace(str(self._stub_path), task.model.file)
         if task.shipment is not None:
-            message = task.shipment.with_original_paths(message, self._folder / "files")
+            message = task.shipment.with_original_paths(message, self._shipped)
         return " ".join(message.split())[:_LONGEST_MESSAGE]
 
 

@@ -18,6 +18,7 @@ _NOT_TEXT = re.compile(r"[=+\-@'\"].*|[\d.][\d.,:/%eE+\- ]*|true|false", re.IGNO
 # Readers trim the ends of a cell, and some locales split it at a semicolon.
 _FRAGILE = re.compile(r"^ | $|;(?=[=+\-@\"])")
 _GROUPED_INTEGER = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*")
+_GROUP_MARK = re.compile("[.,' ]")
 
 
 def guarded(text: str) -> str:
@@ -52,7 +53,7 @@ class Record:
         grouping, point = ".," if self.decimal_comma else ",."
         whole, mark, fraction = cell.partition(point)
         if _GROUPED_INTEGER.fullmatch(whole) and (mark or whole.count(grouping) != 1):
-            whole = re.sub("[.,' ]", "", whole)
+            whole = _GROUP_MARK.sub("", whole)
         elif grouping in whole and self.decimal_comma:
             raise self.complaint(column, "a number with a decimal comma, as the others are")
         try:
@@ -63,7 +64,7 @@ class Record:
     def integer(self, column: str) -> int | None:
         cell = self._numeral(column)
         if _GROUPED_INTEGER.fullmatch(cell):
-            return int(re.sub("[.,' ]", "", cell))
+            return int(_GROUP_MARK.sub("", cell))
         value = self.real(column)
         if value is not None and not value.is_integer():
             raise self.complaint(column, "a whole number")

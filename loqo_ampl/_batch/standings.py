@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from statistics import geometric_mean
 
 from loqo_ampl._batch.best_known import BETTER, compare_objectives
-from loqo_ampl._batch.rows import Row
+from loqo_ampl._batch.rows import SECONDS_DIGITS, Row
 
 Measure = Callable[[Row], float | None]
-_LEAST_SECONDS = 1e-6  # the resolution of the CSV file
+_LEAST_SECONDS = 10.0**-SECONDS_DIGITS
 
 
 def seconds_of(row: Row) -> float | None:

@@ -59,7 +59,8 @@ def _explanations(rows: Sequence[Row]) -> Iterator[str]:
 
 def _summary(rows: Sequence[Row]) -> Iterator[str]:
     table, common = standings(rows), len(commonly_solved(rows))
-    scope = f"over the {counted(common, 'model')} {'that all ' * (len(table) > 1)}solved"
+    solved = "that all solved" if len(table) > 1 else "solved"
+    scope = f"over the {counted(common, 'model')} {solved}"
     for standing in table:
         yield printable(
             f"{standing.solver}: {standing.solved} of {standing.runs} solved and verified, "
@@ -75,7 +76,7 @@ def _summary(rows: Sequence[Row]) -> Iterator[str]:
                 break_on_hyphens=False,
             )
     if seconds := translation_seconds(rows):
-        yield f"translating the .mod files took {seconds:.2f} seconds, which count for no solver"
+        yield f"translating the models took {seconds:.2f} seconds, which count for no solver"
 
 
 def _details(standing: Standing, scope: str) -> Iterator[str]:

@@ -85,7 +85,8 @@ class Worker:
         row = replace(row, status=ending, message=message)
         if stage is Stage.READING:
             self._unreadable = task.model, row
-        return replace(row, seconds=limit) if ending is Ending.TIMEOUT and row.n else row
+            return row
+        return replace(row, seconds=limit) if ending is Ending.TIMEOUT else row
 
 
 class _Process:
@@ -143,9 +144,8 @@ class _Process:
 
     def end(self) -> None:
         self._lifeline.close()
-        if (
-            self._keeper.wait() < 0 and self._child is not None
-        ):  # it was killed before it cleared up
+        could_not_clear_up = self._keeper.wait() < 0  # a signal ended it
+        if could_not_clear_up and self._child is not None:
             kill_group(self._child)
         self.channel.close()
         self._errors.close()
