@@ -9,6 +9,7 @@ from loqo_ampl._mod import limits
 from loqo_ampl._mod.source import ModelError
 
 _EXACT_INTEGERS = 1e15  # below this an integer is written without an exponent
+_INFINITIES = {math.inf: "Infinity", -math.inf: "-Infinity"}
 _PLAIN_WORD = re.compile(r"[\w.+-]+")
 _NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?|Infinity)")
 _CONVERSION = re.compile(r"%([-+ #0]*)(\*|[0-9]{1,9}|)(?:\.(\*|[0-9]{0,9}))?l?(.?)", re.DOTALL)
@@ -28,7 +29,7 @@ def as_text(value: Any, digits: int = 0) -> str:
     if isinstance(value, str):
         return value
     if not math.isfinite(value):
-        return "NaN" if math.isnan(value) else "Infinity" if value > 0 else "-Infinity"
+        return _INFINITIES.get(value, "NaN")
     if digits:
         return f"{value + 0.0:.{digits}g}"
     return str(int(value)) if abs(value) < _EXACT_INTEGERS and value == int(value) else repr(value)

@@ -91,23 +91,21 @@ def _nest(compiler: "Compiler", indexing: Indexing, factors: list[SetClosure]) -
         if is_whole and not piece.members.needs & dummies_from(indexing.slot):
             scanned.append(factor)
         target = target_of(piece.slot, piece.width)
-        visit = (
-            _outer(candidates, target, test, visit)
-            if visit
-            else _innermost(candidates, target, test, key)
-        )
+        if visit is None:
+            visit = _innermost(candidates, target, test, key)
+        else:
+            visit = _outer(candidates, target, test, visit)
     assert visit
     return _with_scan_limit(visit, scanned) if len(scanned) > 1 else visit
 
 
 def _conditions_by_piece(indexing: Indexing) -> list[list[Node]]:
     """Each part of an `and` goes to the first piece that binds its dummies, keeping their order."""
-    pieces, level = indexing.pieces, 0
-    by_piece: list[list[Node]] = [[] for _ in pieces]
+    by_piece: list[list[Node]] = [[] for _ in indexing.pieces]
+    unknown_after = [dummies_from(piece.slot) | VOLATILE for piece in indexing.pieces[1:]]
+    level = 0
     for condition in _conjuncts(indexing.condition):
-        while level + 1 < len(pieces) and condition.needs & (
-            dummies_from(pieces[level + 1].slot) | VOLATILE
-        ):
+        while level < len(unknown_after) and condition.needs & unknown_after[level]:
             level += 1
         by_piece[level].append(condition)
     return by_piece

@@ -7,7 +7,7 @@ from loqo_ampl._mod import limits
 from loqo_ampl._mod.sets import Key
 from loqo_ampl._mod.source import ModelError
 
-_DEEPEST = 16
+_DEEPEST = 16  # values in progress at once; each may need the stack of a deeply nested expression
 
 Task: TypeAlias = tuple[Callable[[Key], Any], Key]
 

@@ -175,9 +175,8 @@ def compile_operation(compiler: "Compiler", node: Operation) -> Closure:
     is_numeric = node.name in _ARITHMETIC or node.name in ("min", "max")
     compile_operand = compiler.number if is_numeric else compiler.value
     if node.name in COMPARISONS or node.name in _ARITHMETIC:
-        return _binary(
-            apply, compile_operand(node.operands[0]), compile_operand(node.operands[1]), node
-        )
+        left, right = map(compile_operand, node.operands)
+        return _binary(apply, left, right, node)
     arguments = compiler.arguments(node.operands, compile_operand)
     return lambda frame: apply_checked(apply, arguments(frame), node)
 

@@ -38,9 +38,8 @@ def compile_set(compiler: "Compiler", node: Node) -> SetClosure:
     assert isinstance(node, Operation)
     if node.name == "slice":
         return _slice(compiler, node)
-    if (
-        node.name == "outer"
-    ):  # written further out, so its own dummies use slots that are taken here
+    if node.name == "outer":
+        # It was written further out, so its own dummies use slots that are taken here.
         outer = compiler.value(node.operands[0])
         return lambda frame: outer(frame[:])
     operands = compiler.arguments(node.operands, lambda operand: _operand(compiler, node, operand))
@@ -51,10 +50,8 @@ def compile_set(compiler: "Compiler", node: Node) -> SetClosure:
 
 
 def _operand(compiler: "Compiler", node: Operation, operand: Node) -> Callable[[Frame], object]:
-    is_end = node.name == ".." or (
-        node.name in ("interval", "integer") and operand is not node.operands[2]
-    )
-    return compiler.number(operand) if is_end else compiler.value(operand)
+    is_end = node.name in ("interval", "integer") and operand is not node.operands[-1]
+    return compiler.number(operand) if is_end or node.name == ".." else compiler.value(operand)
 
 
 def _built(name: str, node: Node, operands: Callable[[Frame], list[object]]) -> SetClosure:

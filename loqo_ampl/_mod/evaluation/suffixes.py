@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from loqo_ampl._mod import sets
 from loqo_ampl._mod.evaluation import scalars
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 Reader = Callable[[Key, int | None], Any]  # from a key, and the place that asks
 Term = tuple[Variable, Key, float]
 
+_MEMBERS_SHOWN = 5  # of a domain that is refused
 _ALIASES = {"init": "val", "dinit": "dual", "lbs": "lb", "ubs": "ub"}
 _MULTIPLIER_SIDES = {
     "lrc": ("rc", True),
@@ -62,7 +63,7 @@ class Attributes:
         bounds = [compiler.number(node) for node in (variable.upper if upper else variable.lower)]
         if variable.domain:
             domain, at = compiler.value(variable.domain), variable.domain.at
-            bounds.append(lambda frame: span(domain(frame), at)[upper])
+            bounds.append(lambda frame: span(domain(frame), at).end(upper))
         if len(bounds) == 1:
             return bounds[0]
         tightest, missing = (min, math.inf) if upper else (max, -math.inf)
@@ -89,9 +90,8 @@ class Attributes:
                         frame[target] = binding
                         place = row_key(frame)
                         model.table(row.entity).bind(place, row.at)
-                        terms.setdefault((row.entity, place), []).append(
-                            (variable, key, value(frame))
-                        )
+                        term = variable, key, value(frame)
+                        terms.setdefault((row.entity, place), []).append(term)
         return terms
 
     def _new_reader(self, entity: Entity, suffix: str) -> Reader:
@@ -99,13 +99,7 @@ class Attributes:
         if entity.name in SYNONYMS:
             return partial(self._synonym, entity, suffix)
         if suffix == TO_COME:
-            return lambda key, at: sum(
-                (
-                    factor * model.table(variable).value(own, at)
-                    for variable, own, factor in self.terms_to_come(entity, key)
-                ),
-                0.0,
-            )
+            return partial(self._value_to_come, entity)
         if suffix in model.names.suffixes or suffix in ("rc", "result", "result_num", "message"):
             return model.suffix_table(entity, suffix).value
         if suffix in ("astatus", "status", "sstatus"):
@@ -118,6 +112,12 @@ class Attributes:
             return partial(self._from_slacks, entity, suffix)
         closure, bind = self._formula(entity, suffix), model.table(entity).bind
         return lambda key, at: closure(bind(key, at))
+
+    def _value_to_come(self, row: Entity, key: Key, at: int | None) -> float:
+        total = 0.0
+        for variable, own, factor in self.terms_to_come(row, key):
+            total += factor * self._model.table(variable).value(own, at)
+        return total
 
     def _formula(self, entity: Entity, suffix: str) -> Closure:
         """For an objective's value, a bound, or a body, which leaves out its constant term."""
@@ -165,15 +165,25 @@ class Attributes:
         return self.reader(entity, suffix)(own_key, at)
 
 
-def span(domain: sets.SetValue, at: int) -> tuple[float, float, bool]:
-    """The ends of the set after a variable's `in`, and whether it holds only integers."""
+class Span(NamedTuple):
+    """The set after a variable's `in`."""
+
+    lower: float
+    upper: float
+    integer: bool
+
+    def end(self, upper: bool) -> float:
+        return self.upper if upper else self.lower
+
+
+def span(domain: sets.SetValue, at: int) -> Span:
     if isinstance(domain, sets.Interval):
-        return domain.lower, domain.upper, domain.integer
+        return Span(domain.lower, domain.upper, domain.integer)
     members = domain.listing()
     is_whole = all(not isinstance(member, str) and not member % 1 for member in members)
     if members and is_whole and max(members) - min(members) + 1 == len(members):
-        return min(members), max(members), True
-    shown = ", ".join(map(as_literal, members[:5]))
+        return Span(min(members), max(members), integer=True)
+    shown = ", ".join(map(as_literal, members[:_MEMBERS_SHOWN]))
     raise ModelError(f"a variable's domain must be an interval or a range, not {{{shown}}}", at)
 
 
@@ -192,10 +202,8 @@ def _constant_term(compiler: "Compiler", node: Node) -> NumberClosure:
             inner = _constant_term(compiler, varying.operands[0])
             return lambda frame: scale(frame) * inner(frame)
     if isinstance(node, Iterated) and node.name == "sum":
-        (members, target, _), body = (
-            compiler.loop(node.indexing),
-            _constant_term(compiler, node.operands[0]),
-        )
+        members, target, _ = compiler.loop(node.indexing)
+        body = _constant_term(compiler, node.operands[0])
         return lambda frame: sum((body(frame) for frame[target] in members(frame)), 0.0)
     if isinstance(node, Operation) and node.is_constant_choice:
         return scalars.compile_conditional(compiler, node, partial(_constant_term, compiler))

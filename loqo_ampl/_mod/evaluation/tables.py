@@ -49,6 +49,11 @@ class Table:
     def has_data(self) -> bool:
         return bool(self.given) or self.data_default is not None
 
+    @property
+    def has_default(self) -> bool:
+        """Whether a key that is given no value has one all the same."""
+        return any(way is not None for way in (self.data_default, self.formula, self.fallback))
+
     def label(self, key: Key) -> str:
         return subscripted(self.entity.name, key)
 

@@ -37,9 +37,8 @@ class Pairing:
         has_lower = other.lower > -math.inf
         excess = other.form.constant - (other.lower if has_lower else other.upper)
         same_way = has_lower == (bounded.lower > -math.inf)
-        self._pair(
-            label, bounded, other.form._replace(constant=excess).times(1 if same_way else -1)
-        )
+        row = other.form._replace(constant=excess)
+        self._pair(label, bounded, row if same_way else row.times(-1))
 
     def _pair(self, label: Label, bounded: Side, row: Form) -> None:
         add_constraint = self._workspace.add_constraint

@@ -9,7 +9,7 @@ from loqo_ampl._mod.evaluation.closures import Frame, new_frame
 from loqo_ampl._mod.evaluation.model import Model
 from loqo_ampl._mod.expansion.adders import AdderCompiler
 from loqo_ampl._mod.expansion.complementarity import Pairing, Side
-from loqo_ampl._mod.expansion.program import Form, Label, Program
+from loqo_ampl._mod.expansion.program import Label, Program
 from loqo_ampl._mod.expansion.variables import Instances
 from loqo_ampl._mod.expansion.workspace import Workspace
 from loqo_ampl._mod.formatting import subscripted
@@ -78,8 +78,7 @@ class _Expander:
         def build(frame: Frame, label: Label) -> None:
             workspace.direction = -1 if objective.maximize else 1
             constant = rows.constants[len(rows)] = add(frame, 1.0)
-            form = Form(workspace.columns, workspace.coefficients, workspace.terms, constant)
-            workspace.add_row(rows, label, form, -math.inf, math.inf)
+            workspace.add_row(rows, label, workspace.current_row(constant), -math.inf, math.inf)
             workspace.clear()
             workspace.program.maximized.append(objective.maximize)
 

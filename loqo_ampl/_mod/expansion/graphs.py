@@ -1,9 +1,8 @@
 """Closures that give an expression as a graph: `.nl` text, or a number if it is constant."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any
 
 from loqo_ampl._mod import functions
 from loqo_ampl._mod.evaluation import scalars
@@ -46,7 +45,7 @@ class GraphCompiler:
         if isinstance(node, Reference):
             return self._reference(node)
         if isinstance(node, Sum):
-            return self._sum(node)
+            return self._sum_of_two(node) if len(node.operands) == 2 else self._sum(node)
         if isinstance(node, Product):
             return self._product(node)
         if isinstance(node, Iterated):
@@ -90,17 +89,19 @@ class GraphCompiler:
                     constant += -term if subtracted else term
             return nltext.total(terms, constant)
 
-        if len(parts) != 2:
-            return add
-        (_, left), (subtracted, right) = parts
-        opcode, sign = (nltext.MINUS, -1.0) if subtracted else (nltext.PLUS, 1.0)
+        return add
+
+    def _sum_of_two(self, node: Sum) -> Closure:
+        """The commonest sum, written without lists and with a true minus."""
+        left, right = map(self.graph, node.operands)
+        opcode, sign = (nltext.MINUS, -1.0) if node.inverted[1] else (nltext.PLUS, 1.0)
 
         def add_two(frame: Frame) -> Graph:
             first, second = left(frame), right(frame)
             if second.__class__ is str:
-                return (
-                    opcode + nltext.text(first) + second if first else nltext.scaled(sign, second)
-                )
+                if not first:
+                    return nltext.scaled(sign, second)
+                return opcode + nltext.text(first) + second
             if first.__class__ is str:
                 return f"{opcode}{first}n{second!r}\n" if second else first
             return first + sign * second
@@ -139,10 +140,8 @@ class GraphCompiler:
         if name in ("and", "or"):
             return self._connective(node)
         if name == "<<":
-            pieces, argument = (
-                scalars.compile_pieces(self._compiler, node),
-                self.graph(node.operands[2]),
-            )
+            pieces = scalars.compile_pieces(self._compiler, node)
+            argument = self.graph(node.operands[2])
             return lambda frame: self.rewriter.piecewise(pieces(frame), argument(frame))
         if name == "^":
             return self._power(node)
@@ -185,18 +184,19 @@ class GraphCompiler:
     def _power(self, node: Operation) -> Closure:
         base, exponent = (self.graph(operand) for operand in node.operands)
         opcode, last = nltext.OPCODES["^"], node.operands[1]
-        usual = last.value if isinstance(last, Constant) and last.value not in (0, 1) else None
-        usual_text = nltext.text(usual)
+        is_plain = isinstance(last, Constant) and last.value not in (0, 1)
+        plain_exponent = nltext.text(last.value) if isinstance(last, Constant) else ""
 
         def power(frame: Frame) -> Graph:
             x = base(frame)
-            if usual and x.__class__ is str:
-                return f"{opcode}{x}{usual_text}"
+            if is_plain and x.__class__ is str:
+                return f"{opcode}{x}{plain_exponent}"
             y = exponent(frame)
             if x.__class__ is not str and y.__class__ is not str:
                 return scalars.apply_checked(math.pow, (x, y), node)
-            # The ASL cannot differentiate x^1 at 0.
-            return x if y == 1 or x == 1 else 1.0 if y == 0 else nltext.operation("^", x, y)
+            if y == 1 or x == 1:  # the ASL cannot differentiate x^1 at 0
+                return x
+            return 1.0 if y == 0 else nltext.operation("^", x, y)
 
         return power
 
@@ -248,7 +248,7 @@ def _extreme(name: str, graphs: Sequence[Graph]) -> Graph:
     return operands[0] if len(operands) == 1 else nltext.operation(name, *operands)
 
 
-def _connect(name: str, conditions: Any) -> Graph:
+def _connect(name: str, conditions: Iterable[Graph]) -> Graph:
     decisive, undecided = name == "or", []
     for condition in conditions:
         if condition.__class__ is str:

@@ -68,9 +68,8 @@ class _DefinitionGraph:
             found = self.reached([column], stop_at_known=True)
             known = [self._supports[part] for part in found if part in self._supports]
             direct = _numbers([part for part in found if part not in self._parts])
-            self._supports[column] = (
-                np.unique(np.concatenate([direct, *known])) if known else direct
-            )
+            support = np.unique(np.concatenate([direct, *known])) if known else direct
+            self._supports[column] = support
         return [self._supports[column] for column in definitions]
 
 
@@ -102,23 +101,20 @@ class Layout:
     def _order_variables(self, program: Program, constraints: _Usage, objectives: _Usage) -> None:
         columns, count = program.columns, len(program.columns.labels)
         lower, upper = np.array(columns.lower), np.array(columns.upper)
-        in_rows, in_goals = _mask(count, constraints.columns), _mask(count, objectives.columns)
+        in_rows, in_objectives = _mask(count, constraints.columns), _mask(count, objectives.columns)
         is_integer = _mask(count, columns.integers)
-        group = np.select(
-            [in_rows & in_goals, in_rows, in_goals, ~is_integer, (lower == 0) & (upper == 1)],
-            [
-                IN_BOTH + is_integer,
-                IN_CONSTRAINTS + is_integer,
-                IN_OBJECTIVES + is_integer,
-                LINEAR,
-                BINARY,
-            ],
-            INTEGER,
-        )
-        used = in_rows | in_goals | (lower > upper)
+        is_binary = (lower == 0) & (upper == 1)
+        group = np.where(is_integer, np.where(is_binary, BINARY, INTEGER), LINEAR)
+        for nonlinear, first in (
+            (in_objectives, IN_OBJECTIVES),
+            (in_rows, IN_CONSTRAINTS),
+            (in_rows & in_objectives, IN_BOTH),
+        ):
+            group[nonlinear] = first + is_integer[nonlinear]
+        used = in_rows | in_objectives | (lower > upper)
         used[program.constraints.columns] = used[program.objectives.columns] = True
         used[list(program.complements.values())] = True
-        used[-1] = not used.any()
+        used[-1] = not used.any()  # the stand-in
         kept = np.flatnonzero(used)
         self.variables: Numbers = kept[np.argsort(group[kept], kind="stable")]
         self.group_sizes: list[int] = np.bincount(group[kept], minlength=INTEGER + 1).tolist()

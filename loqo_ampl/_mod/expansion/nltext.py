@@ -11,15 +11,8 @@ from typing import Any, TypeAlias
 Graph: TypeAlias = Any
 
 PLACEHOLDER = re.compile(r"\{(\d+)")
-PLUS, MINUS, TIMES, DIVIDE, NEGATE, IF, SUM = (
-    "o0\n",
-    "o1\n",
-    "o2\n",
-    "o3\n",
-    "o16\n",
-    "o35\n",
-    "o54\n",
-)
+PLUS, MINUS, TIMES, DIVIDE = "o0\n", "o1\n", "o2\n", "o3\n"
+NEGATE, IF, SUM = "o16\n", "o35\n", "o54\n"
 # The format also has less, div, round, trunc and precision, which the ASL cannot differentiate.
 OPCODES = {
     name: f"o{code}\n"
@@ -59,7 +52,9 @@ def scaled(factor: float, graph: Graph) -> Graph:
         return factor * graph
     if factor == 1:
         return graph
-    return NEGATE + graph if factor == -1 else f"{TIMES}n{factor!r}\n{graph}" if factor else 0.0
+    if factor == -1:
+        return NEGATE + graph
+    return f"{TIMES}n{factor!r}\n{graph}" if factor else 0.0
 
 
 def total(terms: Sequence[str], constant: float = 0.0) -> Graph:

@@ -30,15 +30,13 @@ class _Literals(dict[Any, str]):
         return text
 
     def names(self, labels: Sequence[Label]) -> list[str]:
-        literal = self.__getitem__
-        return [
-            f"{name}[{literal(key)}]"
-            if key.__class__ is not tuple
-            else f"{name}[{','.join(map(literal, key))}]"
-            if key
-            else name
-            for name, key in labels
-        ]
+        literal, names = self.__getitem__, []
+        for name, key in labels:
+            if key.__class__ is not tuple:
+                names.append(f"{name}[{literal(key)}]")
+            else:
+                names.append(f"{name}[{','.join(map(literal, key))}]" if key else name)
+        return names
 
 
 class Stub:

@@ -123,4 +123,4 @@ class Instances:
         if variable.integer or not variable.domain:
             return variable.integer
         domain = model.compiler.value(variable.domain)(self._table.bind(key))
-        return span(domain, variable.domain.at)[2]
+        return span(domain, variable.domain.at).integer

@@ -84,11 +84,13 @@ class Workspace:
         self.coefficients += [scale * coefficient for coefficient in linear.values()]
         self.terms.append(nltext.scaled(scale, text))
 
+    def current_row(self, constant: float) -> Form:
+        """The row that has been built; it is valid until `clear`."""
+        return Form(self.columns, self.coefficients, self.terms, constant)
+
     def finish_constraint(self, label: Label, constant: float, lower: float, upper: float) -> None:
         """Move the row that has been built to the program."""
-        self.add_constraint(
-            label, Form(self.columns, self.coefficients, self.terms, constant), lower, upper
-        )
+        self.add_constraint(label, self.current_row(constant), lower, upper)
         self.clear()
 
     def clear(self) -> None:

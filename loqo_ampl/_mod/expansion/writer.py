@@ -1,27 +1,20 @@
 """The text of a `.nl` file, after D. M. Gay's "Writing .nl Files"."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from loqo_ampl._arrays import Vector
 from loqo_ampl._mod.expansion import nltext
-from loqo_ampl._mod.expansion.layout import (
-    BINARY,
-    IN_BOTH,
-    IN_CONSTRAINTS,
-    IN_OBJECTIVES,
-    INTEGER,
-    Entries,
-    Layout,
-)
+from loqo_ampl._mod.expansion.header import header
+from loqo_ampl._mod.expansion.layout import Entries, Layout
 from loqo_ampl._mod.expansion.program import Program, Rows
 
 VARIABLES, CONSTRAINTS, OBJECTIVES = range(3)  # what a suffix is on
-_REAL_SUFFIX = 4
-_COMPLEMENTARITY = 5
+_REAL_SUFFIX = 4  # added to that, unless its values are integers
+_COMPLEMENTARITY = 5  # the kind of bound of a row that complements a variable
 
 
 class SuffixValues(NamedTuple):
@@ -41,14 +34,13 @@ class Writer:
         self, name_lengths: tuple[int, int], duals: dict[int, float], suffixes: list[SuffixValues]
     ) -> Iterator[str]:
         program, layout = self._program, self._layout
-        yield self._header(name_lengths)
+        yield header(program, layout, name_lengths)
         for name, number in program.functions.items():
             yield f"F{number} 0 -1 {name}\n"  # numeric, with any number of arguments
         for name, kind, integer, values in suffixes:
             written = {place: int(value) for place, value in values.items()} if integer else values
-            yield _sparse(
-                f"S{kind + (0 if integer else _REAL_SUFFIX)} {len(values)} {name}", written
-            )
+            code = kind if integer else kind + _REAL_SUFFIX
+            yield _sparse(f"S{code} {len(values)} {name}", written)
         yield "".join(self._expressions()).format(*self._column_numbers)
         yield _sparse(f"d{len(duals)}", duals)
         yield self._starts()
@@ -61,57 +53,6 @@ class Writer:
         prefixes = np.array([f"{number} " for number in range(len(counts))], object)
         yield _matrix("J", layout.jacobian, prefixes)
         yield _matrix("G", layout.gradients, prefixes)
-
-    def _header(self, name_lengths: tuple[int, int]) -> str:
-        program, layout = self._program, self._layout
-        rows, sizes = program.constraints, layout.group_sizes
-        lower, upper = np.array(rows.lower), np.array(rows.upper)
-        equations = int((lower == upper).sum())
-        ranges = int((np.isfinite(lower) & np.isfinite(upper)).sum()) - equations
-        # The objectives keep their order, since `objno` counts in it.
-        goals = max((n for n, text in enumerate(program.objectives.texts, 1) if text), default=0)
-        in_both, in_rows = sum(sizes[:IN_CONSTRAINTS]), sum(sizes[:IN_OBJECTIVES])
-        only_in_goals = sizes[IN_OBJECTIVES] + sizes[IN_OBJECTIVES + 1]
-        integers = [sizes[group + 1] for group in (IN_BOTH, IN_CONSTRAINTS, IN_OBJECTIVES)]
-        lines: list[tuple[Sequence[int], str]] = [
-            (
-                [len(layout.variables), len(rows), len(program.objectives), ranges, equations],
-                "variables, constraints, objectives, ranges, equations",
-            ),
-            (
-                [int(layout.is_nonlinear_row.sum()), goals, *self._complementarity_counts()],
-                "nonlinear constraints, objectives; complementarities",
-            ),
-            ([0, 0], "network constraints: nonlinear, linear"),
-            (
-                [in_rows, in_rows + only_in_goals if only_in_goals else in_both, in_both],
-                "nonlinear variables in constraints, objectives, both",
-            ),
-            ([0, len(program.functions), 0, 1], "network variables; functions; arithmetic, flags"),
-            (
-                [sizes[BINARY], sizes[INTEGER], *integers],
-                "binary, integer, nonlinear integer (b,c,o)",
-            ),
-            (
-                [len(layout.jacobian.rows), len(layout.gradients.rows)],
-                "nonzeros: Jacobian, gradients",
-            ),
-            (name_lengths, "longest names: constraints, variables"),
-            ([*map(len, layout.definition_groups), 0, 0], "defined variables (b,c,o,c1,o1)"),
-        ]
-        counts = (f" {' '.join(map(str, numbers))}\t# {words}\n" for numbers, words in lines)
-        return "g3 1 1 0\t# written by loqo-ampl\n" + "".join(counts)
-
-    def _complementarity_counts(self) -> list[int]:
-        """Linear ones, nonlinear ones, those with two bounds, those with a nonzero lower bound."""
-        program, pairs = self._program, self._program.complements
-        if not pairs:
-            return []
-        nonlinear = sum(bool(program.constraints.texts[row]) for row in pairs)
-        ends = [(program.columns.lower[c], program.columns.upper[c]) for c in pairs.values()]
-        double = sum(math.isfinite(upper - lower) for lower, upper in ends)
-        shifted = sum(lower not in (0, -math.inf) for lower, _ in ends)
-        return [len(pairs) - nonlinear, nonlinear, double, shifted]
 
     def _expressions(self) -> Iterator[str]:
         program = self._program

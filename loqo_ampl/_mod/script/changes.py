@@ -46,7 +46,8 @@ class Changes:
         entity, table = given.entity, self._table(given.entity, "", at)
         if isinstance(entity, Set | Parameter):
             taken = self._keys_with_data.setdefault(entity, set())
-            for key in (key for key in given.values if key in taken):
+            key = next((key for key in given.values if key in taken), None)
+            if key is not None:
                 hint = f"to change it, use let or reset data {entity.name}"
                 raise ModelError(f"{table.label(key)} has data already; {hint}", given.places[key])
             taken.update(given.values)
@@ -77,10 +78,8 @@ class Changes:
 
     def _assignment(self, indexing: Indexing | None, target: Reference, value: Closure) -> Action:
         """A value that is replaced stays visible to the end; one that is new is there at once."""
-        table, instances = (
-            self._table(target.entity, target.suffix, target.at),
-            self._instances(indexing, target),
-        )
+        table = self._table(target.entity, target.suffix, target.at)
+        instances = self._instances(indexing, target)
 
         def act(frame: Frame) -> None:
             replacements = {}
@@ -139,8 +138,9 @@ class Changes:
 
         def act(frame: Frame) -> None:
             self.fill_problem()
-            for objective in self._model.entities(Objective) if is_objective else ():
-                self._model.problem.switch_all(objective, False)
+            if is_objective:
+                for objective in self._model.entities(Objective):
+                    self._model.problem.switch_all(objective, active=False)
             switch(frame)
             if assign:
                 assign(frame)

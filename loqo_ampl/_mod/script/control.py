@@ -36,9 +36,8 @@ class Control:
         return lambda frame: (then if test(frame) else otherwise)(frame)
 
     def each(self, statement: st.For) -> Action:
-        members, target, _ = self._compiler.loop(
-            statement.indexing, _inner_loops(statement.body) or ()
-        )
+        inner_loops = _inner_loops(statement.body) or ()
+        members, target, _ = self._compiler.loop(statement.indexing, inner_loops)
         body = self._action(statement.body)
 
         def act(frame: Frame) -> None:

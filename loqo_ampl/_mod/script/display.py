@@ -14,7 +14,8 @@ from loqo_ampl._mod.syntax.entities import Entity, Set
 from loqo_ampl._mod.syntax.nodes import Indexing, Iterated, Kind, Node, Reference
 
 _DEFAULTS = {"display_precision": 6, "display_width": 79, "display_1col": 20}
-_MOST_DIGITS = 17
+_MOST_DIGITS = 17  # enough to tell any two doubles apart
+_LARGEST_SETTING = 1e9  # stands for Infinity, which is no integer
 _GUTTER = "   "
 
 
@@ -45,7 +46,9 @@ class Display:
 
     def _option(self, name: str) -> float:
         value = parse_number(self._model.problem.options.get(name, ""))
-        return _DEFAULTS.get(name, 0) if value is None else max(-1e9, min(value, 1e9))
+        if value is None:
+            return _DEFAULTS.get(name, 0)
+        return max(-_LARGEST_SETTING, min(value, _LARGEST_SETTING))
 
     def _columns(self, item: Node) -> list[_Column]:
         compiler, frame = self._model.compiler, self._frame
@@ -70,12 +73,7 @@ class Display:
     def _whole(self, item: Reference) -> list[_Column]:
         entity, table = item.entity, self._model.table(item.entity)
         keys = table.index_set().listing()
-        if (
-            table.fallback is None
-            and not table.formula
-            and table.given
-            and table.data_default is None
-        ):
+        if table.given and not table.has_default:
             keys = [key for key in keys if key in table.given]  # data may be sparse
         read = self._model.compiler.attributes.reader(entity, item.suffix)
         values = {key: read(key, item.at) for key in keys}
@@ -98,9 +96,8 @@ class Display:
         if not value.size:
             return f"set {label} := ; # empty\n"
         line = f"set {label} := {' '.join(map(as_datum, value))};"
-        return (
-            textwrap.fill(line, self._width, break_long_words=False, break_on_hyphens=False) + "\n"
-        )
+        lines = textwrap.fill(line, self._width, break_long_words=False, break_on_hyphens=False)
+        return f"{lines}\n"
 
     def _cell(self, value: Any) -> str:
         if value is None:
@@ -119,13 +116,13 @@ class Display:
         if not keys:
             return "".join(f"{column.label}; #empty\n" for column in columns)
         is_long = len(keys) > self._option("display_1col")
-        if (
-            len(columns) == 1
-            and first.arity == 2
-            and is_long
-            and (table := self._table(first, keys))
-        ):
+        is_matrix = len(columns) == 1 and first.arity == 2
+        if is_matrix and is_long and (table := self._table(first, keys)):
             return table
+        return self._list(columns, keys)
+
+    def _list(self, columns: list[_Column], keys: list[Key]) -> str:
+        first = columns[0]
         rows = [
             [*map(as_datum, as_tuple(key)), *(self._cell(c.values.get(key)) for c in columns)]
             for key in keys

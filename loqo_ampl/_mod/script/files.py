@@ -35,7 +35,8 @@ class Files:
     def load(self, name: str, at: int) -> Source:
         """A file that a statement names: beside the file of that statement, or else as given."""
         beside = os.path.join(os.path.dirname(self.sources.find(at).name), name)
-        self._save(Path(os.path.realpath(name)) if "\0" not in name else None)
+        if written := self._open_path(name):
+            self._save(written)
         path = next(filter(os.path.isfile, (beside, name)), None)
         if path is None:
             raise ModelError(f"there is no file {name}", at)
@@ -71,24 +72,25 @@ class Files:
             raise ModelError(f"{name} is outside the working folder, so it is not written", at)
         if any(part.startswith(".") for part in path.relative_to(folder).parts):
             raise ModelError(f"{name} is a hidden file, so it is not written", at)
-        if (
-            path in self._inputs
-            and path.suffix.lower() in (".mod", ".run")
-            and path not in self._open
-        ):
+        is_model_text = path in self._inputs and path.suffix.lower() in (".mod", ".run")
+        if is_model_text and path not in self._open:
             raise ModelError(f"{name} is part of this model, so it is not overwritten", at)
         return path
 
     def close(self, name: str | None = None) -> None:
         """Close one file, or all."""
-        wanted = name and "\0" not in name and Path(os.path.realpath(name))
-        for path in [path for path in self._open if name is None or path == wanted]:
+        paths = list(self._open) if name is None else [self._open_path(name)]
+        for path in filter(None, paths):
             self._save(path)
             del self._open[path]
 
-    def _save(self, path: Path | None) -> None:
-        if path is not None and path in self._open:
-            write_text(path, "".join(self._open[path]))
+    def _open_path(self, name: str) -> Path | None:
+        """The path of the file of this name, if it is open for writing."""
+        path = None if "\0" in name else Path(os.path.realpath(name))
+        return path if path in self._open else None
+
+    def _save(self, path: Path) -> None:
+        write_text(path, "".join(self._open[path]))
 
 
 def _contents(path: Path) -> str:

@@ -48,9 +48,8 @@ def parse_call(parser: "ExpressionParser", at: int, name: str) -> Node:
     if name in ("arity", "indexarity") and lexer.accept("("):
         target = parser.reference(whole=True)
         lexer.expect(")")
-        return Constant(
-            at, float(target.dimension or 1 if name == "arity" else target.entity.arity)
-        )
+        count = (target.dimension or 1) if name == "arity" else target.entity.arity
+        return Constant(at, float(count))
     if name == "numberof":
         sought = parser.member()
         lexer.expect("in")

@@ -290,9 +290,7 @@ class CommandParser:
         if lexer.token != ">":
             item = parser.expression(left=item)
         item.text = lexer.text_since(start)
-        return check_each(
-            item, lambda one: kinds.storable(one) if one.kind is Kind.LOGICAL else one
-        )
+        return check_each(item, _showable)
 
     def _read(self, at: int, _: str) -> st.Statement:
         lexer, parser = self._lexer, self._parser
@@ -304,3 +302,8 @@ class CommandParser:
         if not lexer.accept("<"):
             raise ModelError("read needs a file, as in: read n < data.txt;", lexer.at)
         return st.Read(at, targets, self._file_name())
+
+
+def _showable(item: Node) -> Node:
+    """Anything may be shown, a condition as 1 or 0."""
+    return kinds.storable(item) if item.kind is Kind.LOGICAL else item

@@ -238,10 +238,8 @@ class DeclarationParser:
             entity.coefficients = [*entity.coefficients, self._coefficient(lexer.take())]
         elif lexer.token in ("<", ">"):
             raise ModelError(f"a bound cannot be strict: write {lexer.token}=", at)
-        else:
-            return self._suffix_attribute(entity) or self._value_attribute(
-                entity, self._parser.number
-            )
+        elif not self._suffix_attribute(entity):
+            return self._value_attribute(entity, self._parser.number)
         return True
 
     def _bound(self, entity: Variable) -> Node:
@@ -263,9 +261,9 @@ class DeclarationParser:
         value = Constant(target.at, 1.0) if word in ("from", "to") and ends else parser.number()
         self._scope.close(slot)
         value = kinds.fixed(value, "a coefficient")
-        return Coefficient(
-            indexing, target, operators.negative(target.at, value) if word == "from" else value
-        )
+        if word == "from":
+            value = operators.negative(target.at, value)
+        return Coefficient(indexing, target, value)
 
     def _suffix_attribute(self, entity: Entity) -> bool:
         if not self._lexer.accept("suffix"):

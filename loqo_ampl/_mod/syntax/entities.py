@@ -113,21 +113,16 @@ class Suffix:
     exported: bool = True
 
 
+_STATUSES = ["astatus", "sstatus", "status"]
+_OUTCOMES = ["result", "result_num", "message"]
+_DUALS = ["dual", "ldual", "udual", "dinit", "dinit0"]
 _BOUNDS = ["lb", "ub", "lb0", "ub0", "lb1", "ub1", "lb2", "ub2", "lslack", "uslack", "slack"]
-TEXT_SUFFIXES = ("astatus", "sstatus", "status", "result", "message")
+TEXT_SUFFIXES = (*_STATUSES, "result", "message")
 BUILTIN_SUFFIXES: dict[type[Entity], frozenset[str]] = {
-    Variable: frozenset(
-        [*_BOUNDS, "val", "init", "init0", "rc", "lrc", "urc", "astatus", "sstatus", "status"]
-    ),
-    Constraint: frozenset(
-        [
-            *_BOUNDS,
-            *("lbs", "ubs", "body", "dual", "ldual", "udual", "dinit", "dinit0"),
-            *("astatus", "sstatus", "status"),
-        ]
-    ),
-    Objective: frozenset(["val", "astatus", "result", "result_num", "message"]),
-    Problem: frozenset(["result", "result_num", "message"]),
+    Variable: frozenset([*_BOUNDS, *_STATUSES, "val", "init", "init0", "rc", "lrc", "urc"]),
+    Constraint: frozenset([*_BOUNDS, *_STATUSES, *_DUALS, "lbs", "ubs", "body"]),
+    Objective: frozenset([*_OUTCOMES, "val", "astatus"]),
+    Problem: frozenset(_OUTCOMES),
 }
 
 # AMPL's generic names: for each, the kind of entity that it runs over and what it tells.

@@ -39,6 +39,7 @@ from loqo_ampl._mod.syntax.scope import Scope
 
 RESERVED = frozenset(["if", "then", "else", "in", "within", "not", "and", "or", "Infinity"])
 _COUNT_COMPARISONS = {"atleast": ">=", "atmost": "<=", "exactly": "=="}
+_BRANCH_CHECKS = {Kind.SET: kinds.a_set, Kind.LOGICAL: kinds.condition}
 _OPERAND_MARKS = ("(", "{", "-", "+", "!", "<<", "$")
 
 
@@ -262,9 +263,7 @@ class ExpressionParser:
                 values.append(Constant(at, 0.0))
             elif not lexer.accept("if"):
                 values.append(self.expression(level))
-        check = {Kind.SET: kinds.a_set, Kind.LOGICAL: kinds.condition}.get(
-            values[0].kind, kinds.key
-        )
+        check = _BRANCH_CHECKS.get(values[0].kind, kinds.key)
         values = [check(value) for value in values]
         kind = values[0].kind if all(v.kind is values[0].kind for v in values) else Kind.MEMBER
         operands = [node for branch in zip(conditions, values, strict=False) for node in branch]

@@ -87,8 +87,8 @@ def negation(at: int, condition: Node) -> Node:
 
 
 def negative(at: int, operand: Node) -> Node:
-    if isinstance(kinds.number(operand), Constant):
-        assert isinstance(operand, Constant)
+    operand = kinds.number(operand)
+    if isinstance(operand, Constant):
         return Constant(at, 0.0 - float(operand.value))
     return Sum(at, [operand], [True])
 

@@ -15,7 +15,7 @@ from loqo_ampl._mod.syntax.lexer import END, NAME, STRING, Lexer
 from loqo_ampl._mod.syntax.scope import Scope
 from loqo_ampl._mod.syntax.statements import Data, Declare, Statement
 
-# Its functions that we support are built in, so there is nothing to load.
+# The functions of this library that are supported are built in, so there is nothing to load.
 _LOAD_GSL = re.compile(r"""load\s+['"]?amplgsl\.dll['"]?\s*;""")
 _TAKE_A_COLON = ("check", "display", "print", "printf")
 
