@@ -17,11 +17,11 @@ import numpy as np
 from scipy import optimize
 
 import loqo_ampl
+from loqo_ampl._batch.rows import DUAL_TOLERANCE, PRIMAL_TOLERANCE
 from loqo_ampl._errors import EvaluationError
 from loqo_ampl._models import open_model
 from loqo_ampl._optimality import assess
 
-PRIMAL_TOLERANCE, DUAL_TOLERANCE = 1e-6, 1e-5
 PEERS = {
     "SLSQP": {"maxiter": 3000, "ftol": 1e-12},
     "trust-constr": {"maxiter": 3000, "gtol": 1e-10, "xtol": 1e-12, "barrier_tol": 1e-10},

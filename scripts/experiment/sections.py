@@ -41,13 +41,15 @@ def setup(machine: str, seconds: float, has_ipopt: bool) -> str:
 
 def summary(small: Results, large: Results, plot: str) -> str:
     titles = ["set, solver", "solved", "equal to best known", "better", "worse"]
-    titles += ["iterations / Ipopt's", "time / Ipopt's"] * (IPOPT in small.solvers)
+    note = ""
+    if IPOPT in small.solvers:
+        titles += ["iterations / Ipopt's", "time / Ipopt's"]
+        note = "Each ratio is a geometric mean over the models that both solved."
     lines = [*_summary_lines("Hock-Schittkowski", small), *_summary_lines("large", large)]
     return _blocks(
         "### Summary",
         table(titles, lines),
-        "Each ratio is a geometric mean over the models that both solved."
-        * (IPOPT in small.solvers),
+        note,
         *_missing_answers([*small.rows, *large.rows]),
         f"![Performance profiles for time and iterations, on both sets]({plot})",
     )
@@ -105,7 +107,9 @@ def _mean_ratio(results: Results, solver: str, measure: Measure) -> str:
 
 def _effort_table(results: Results, with_published: bool) -> str:
     timed = _OURS if IPOPT in results.solvers else ()
-    titles = ["model", "n", "m", *["iterations, published"] * with_published]
+    titles = ["model", "n", "m"]
+    if with_published:
+        titles.append("iterations, published")
     titles += [f"iterations, {_SHORT_NAMES[solver]}" for solver in results.solvers]
     titles += [f"time / Ipopt's, {_SHORT_NAMES[solver]}" for solver in timed]
     lines = []

@@ -121,9 +121,8 @@ def _bounds_around(values, multipliers, random):
     count = len(values)
     gaps = np.where(random.random((2, count)) < 0.5, np.inf, random.uniform(0.5, 3, (2, count)))
     gaps[:, (multipliers != 0) & (random.random(count) < 0.3)] = 0.0
-    return values - np.where(multipliers > 0, 0, gaps[0]), values + np.where(
-        multipliers < 0, 0, gaps[1]
-    )
+    below, above = np.where(multipliers > 0, 0, gaps[0]), np.where(multipliers < 0, 0, gaps[1])
+    return values - below, values + above
 
 
 def _pattern(entries):
