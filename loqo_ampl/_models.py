@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from loqo_ampl._errors import InputError
 from loqo_ampl._formats.files import FilePath
-from loqo_ampl._formats.kinds import find_stub, is_mps_path
+from loqo_ampl._formats.kinds import find_mps, find_stub, is_ampl_text, is_mps_path
 from loqo_ampl._formats.nl import NlProblem, read_nl
 from loqo_ampl._keywords import read_settings
 from loqo_ampl._options import Options
 from loqo_ampl._problem import Problem
 
-_AMPL_TEXT_ENDINGS = (".mod", ".run", ".dat", ".ampl")
+MPS_OPTIONS = ("obj", "rhs", "ranges", "bounds")
 
 
 class Model(NamedTuple):
@@ -29,24 +29,33 @@ def open_model(
 
     `settings` are by field of `Options`. AMPL text is taken as it stands at its first `solve`.
     """
-    names = [os.fspath(path) for path in paths]
+    names, settings = [os.fspath(path) for path in paths], settings or {}
     if not names:
         raise InputError("no model file")
     if is_ampl_text(names[0]):
-        return _open_text(names, settings or {}, function_libraries)
+        return _open_text(names, settings, function_libraries)
     if len(names) > 1:
         raise InputError(f"{names[0]} is a whole model, so it takes no data from {names[1]}")
-    if is_mps_path(names[0]) or (settings or {}).get("mps"):
+    as_loqo = bool(settings.get("mps"))
+    if as_loqo or is_mps_path(names[0]):
         from loqo_ampl._formats.mps import read_mps
 
-        program = read_mps(names[0], settings or {})
+        program = read_mps(find_mps(names[0]), settings, with_spc=as_loqo)
         return Model(program, program.options)
-    options = Options(**(settings or {}))
-    return Model(_read(find_stub(names[0]), options, function_libraries), options)
+    options = Options(**settings)
+    return Model(open_stub(find_stub(names[0]), options, function_libraries), options)
 
 
-def is_ampl_text(path: str) -> bool:
-    return path.lower().endswith(_AMPL_TEXT_ENDINGS)
+def open_stub(path: FilePath, options: Options, function_libraries: Sequence[str]) -> NlProblem:
+    """Its notices tell of each keyword that asks for a part which a stub, or this one, lacks."""
+    problem = read_nl(path, objective=options.objno, function_libraries=function_libraries)
+    notices = [
+        f"{name} has no effect without an MPS file" for name in MPS_OPTIONS if vars(options)[name]
+    ]
+    if options.objno > max(problem.header.objectives, 1):
+        notices.append(f"there is no objective {options.objno}, so any feasible point will do")
+    problem.notices = [*problem.notices, *notices]
+    return problem
 
 
 def _open_text(paths: list[str], settings: Mapping[str, Any], libraries: Sequence[str]) -> Model:
@@ -59,7 +68,7 @@ def _open_text(paths: list[str], settings: Mapping[str, Any], libraries: Sequenc
         own = read_settings(write_stub(paths, stub))
         options = Options(**{**vars(own.options), **settings})
         try:
-            problem = _read(f"{stub}.nl", options, libraries)
+            problem = open_stub(f"{stub}.nl", options, libraries)
         except InputError as error:
             raise InputError(str(error).replace(f"{stub}.nl", paths[0])) from None
         # Names are read on first use, which must come before their files go.
@@ -67,7 +76,3 @@ def _open_text(paths: list[str], settings: Mapping[str, Any], libraries: Sequenc
         problem.row_name(0)
     problem.path = paths[0]
     return Model(problem, options)
-
-
-def _read(path: str, options: Options, libraries: Sequence[str]) -> NlProblem:
-    return read_nl(path, objective=options.objno, function_libraries=libraries)

@@ -1,6 +1,6 @@
 """The arguments of `scipy.optimize.minimize`, checked and brought into one form."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -18,8 +18,8 @@ from loqo_ampl._errors import InputError
 NO_BOUND = 1e19  # code written for Ipopt gives this for infinity
 # Beyond this order, n products for each Hessian cost more than the iterations that they save.
 MOST_PRODUCTS = 1000
-SAMPLE_DISTANCE = 1e-2  # from the bounds and from each other, relative to the variable's size
 _SCHEMES = ("2-point", "3-point", "cs")
+_DICT_KEYS = ("type", "fun", "jac", "hess", "args")
 
 
 def read_start(x0: object) -> Vector:
@@ -32,12 +32,7 @@ def read_start(x0: object) -> Vector:
 
 
 def read_bounds(bounds: Any, x0: Vector) -> Region:
-    lower, upper = _interval(*_sides_of(bounds), len(x0), "bounds")
-    sizes = np.maximum(1.0, np.abs(x0.clip(lower, upper)))
-    distance = SAMPLE_DISTANCE * np.minimum(sizes, upper - lower)
-    first = x0.clip(lower + distance, upper - distance)
-    shares = np.random.default_rng(0).uniform(0.1, 0.9, len(x0))
-    return Region(lower, upper, (first, first + shares * distance))
+    return Region.around(x0, *_interval(*_sides_of(bounds), len(x0), "bounds"))
 
 
 def _sides_of(bounds: Any) -> tuple[object, object]:
@@ -149,10 +144,19 @@ def _derivative(given: Any, extra: tuple[object, ...], name: str) -> Callable[..
     return derivative
 
 
-def listed_constraints(constraints: Any) -> list[Any]:
+def named_constraints(constraints: Any) -> dict[str, Any]:
     if isinstance(constraints, Mapping | str) or not isinstance(constraints, Iterable):
-        return [] if constraints is None else [constraints]
-    return list(constraints)
+        constraints = [] if constraints is None else [constraints]
+    return {f"constraints[{k}]": given for k, given in enumerate(constraints)}
+
+
+def idle_parts(constraints: Mapping[str, Any]) -> Iterator[str]:
+    """A notice for each part of a constraint that is not used."""
+    for name, given in constraints.items():
+        if isinstance(given, Mapping):
+            yield from (f"{name}[{key!r}] has no effect" for key in given if key not in _DICT_KEYS)
+        elif np.any(getattr(given, "keep_feasible", False)):
+            yield f"keep_feasible of {name} has no effect: only bounds are kept"
 
 
 def read_constraint(given: Any, name: str, region: Region, relative_step: float) -> Constraint:

@@ -3,16 +3,17 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from loqo_ampl._api.differences import RELATIVE_STEP, Differences, disjoint_groups
-from loqo_ampl._api.matrices import Entries, Layout, entries_of, pattern_of, real_array
+from loqo_ampl._api.matrices import Entries, Layout, entries_of, pattern_of, real_array, upper_first
 from loqo_ampl._arrays import Pattern, Vector
 from loqo_ampl._errors import InputError
 
 SINGLE_PRECISION_STEP = float(np.finfo(np.float32).eps) ** (1 / 3)
+SAMPLE_DISTANCE = 1e-2  # from the bounds and from each other, relative to the variable's size
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,14 @@ class Region:
     upper: Vector
     samples: tuple[Vector, Vector]
 
+    @classmethod
+    def around(cls, x: Vector, lower: Vector, upper: Vector) -> Self:
+        sizes = np.maximum(1.0, np.abs(x.clip(lower, upper)))
+        distance = SAMPLE_DISTANCE * np.minimum(sizes, upper - lower)
+        first = x.clip(lower + distance, upper - distance)
+        shares = np.random.default_rng(0).uniform(0.1, 0.9, len(x))
+        return cls(lower, upper, (first, first + shares * distance))
+
 
 class Function(ABC):
     """Its values may be NaN or infinite."""
@@ -30,6 +39,7 @@ class Function(ABC):
     name: str
     size: int
     is_linear = False
+    has_jacobian = False  # one that the user wrote
     has_hessian = True
 
     @property
@@ -99,6 +109,8 @@ class NonlinearFunction(Function):
         self._given = given
         first = given.fun(region.samples[0].copy())
         values = real_array(first, f"the value of {self.name}").ravel()
+        if np.asarray(first).dtype == bool:  # its slope would be 0 everywhere
+            raise InputError(f"{self.name} must return numbers, not the result of a comparison")
         self.size = len(values)
         self._shape = self.size, len(region.lower)
         self._is_single_precision = np.asarray(first).dtype == np.float32
@@ -125,7 +137,8 @@ class NonlinearFunction(Function):
         assert self._given.hess is not None
         self.hessian_calls += 1
         matrix = self._given.hess(x.copy(), weights.copy())
-        places, values = entries_of(matrix, (len(x), len(x)), f"the Hessian of {self.name}")
+        entries = entries_of(matrix, (len(x), len(x)), f"the Hessian of {self.name}")
+        places, values = upper_first(entries, len(x))
         return Entries(places, weights * values if self._given.is_objective else values)
 
     @abstractmethod
@@ -141,6 +154,8 @@ class NonlinearFunction(Function):
 
 class _Derived(NonlinearFunction):
     """A function that comes with its Jacobian."""
+
+    has_jacobian = True
 
     def __init__(self, given: Callables, region: Region, jac: Callable[[Vector], Any]) -> None:
         super().__init__(given, region)

@@ -75,6 +75,14 @@ def _by_columns(operator: Any, shape: tuple[int, int], name: str) -> Entries:
     return joined(columns)
 
 
+def upper_first(entries: Entries, order: int) -> Entries:
+    """A symmetric matrix whose upper triangle can be read, even if only the lower was given."""
+    rows, columns = np.divmod(entries.places, order)
+    if entries.values[rows < columns].any() or not entries.values[rows > columns].any():
+        return entries
+    return Entries(columns * order + rows, entries.values)
+
+
 def joined(parts: list[Entries]) -> Entries:
     """The sum of matrices of one shape."""
     places = np.concatenate([np.zeros(0, np.int64), *(part.places for part in parts)])

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import OptimizeResult
 
 from loqo_ampl._api import arguments
+from loqo_ampl._api.derivative_check import with_wrong_derivative
 from loqo_ampl._api.functions import NonlinearFunction, function_of
 from loqo_ampl._api.matrices import PatternGrewError
 from loqo_ampl._api.problem import CallbackProblem
@@ -62,12 +63,9 @@ def minimize(
         OptionError: A keyword is unknown, or its value is not allowed.
     """
     given = read_options(method, tol, options, keywords)
-    listed = {
-        f"constraints[{k}]": c for k, c in enumerate(arguments.listed_constraints(constraints))
-    }
-    kept = [name for name, c in listed.items() if np.any(getattr(c, "keep_feasible", False))]
-    notices = [f"keep_feasible of {name} has no effect: only bounds are kept" for name in kept]
-    settings = Options(**read_keywords(given.keywords, *given.notices, *notices))
+    listed = arguments.named_constraints(constraints)
+    notices = (*given.notices, *arguments.idle_parts(listed))
+    settings = Options(**read_keywords(given.keywords, *notices))
     start, step = arguments.read_start(x0), arguments.read_step(given.step)
     region = arguments.read_bounds(bounds, start)
     callables = arguments.read_objective(fun, args, jac, hess, hessp, len(start), step)
@@ -79,7 +77,8 @@ def minimize(
             raise InputError(f"fun must return one number, not {objective.size}")
         rows = [arguments.read_constraint(c, name, region, step) for name, c in listed.items()]
         problem = CallbackProblem(objective, rows, region, start)
-        if not (problem.has_hessian and settings.uses_hessian):
+        uses_hessians = problem.has_hessian and settings.uses_hessian
+        if not uses_hessians:
             problem.leave_flat_start()
         observer = _Restarter(problem, settings, stops)
         observer.open(problem)
@@ -88,6 +87,8 @@ def minimize(
             solution = explained(problem, solution, settings)
         except PatternGrewError:  # the answer matters more than its explanation
             problem.restart(start)
+        functions = [objective, *(row.function for row in rows)]
+        solution = with_wrong_derivative(solution, functions, region, hessians=uses_hessians)
         message = observer.close(problem, solution, aloud=given.disp)
         with np.errstate(all="ignore"):
             return _result(problem, objective, solution, message)

@@ -8,7 +8,7 @@ from loqo_ampl._keywords import settings_of
 from loqo_ampl._options import Options
 from loqo_ampl._problem import Problem
 from loqo_ampl._report.log import SIZE_LEVEL, TABLE_LEVEL, IterationTable, describe_size
-from loqo_ampl._report.message import solve_message
+from loqo_ampl._report.message import model_notices, solve_message
 from loqo_ampl._result import FactorSize, IterationRecord, Monitor, Solution
 
 _FOR_THE_COMMAND = ("timing", "wantsol")
@@ -62,13 +62,8 @@ class Observer(Monitor):
 
     def close(self, problem: Problem, solution: Solution, *, aloud: bool = False) -> str:
         """Ends the log, and returns the solve message with the notices about the model."""
-        lines = [
-            solve_message(problem, solution, with_version=self._options.version),
-            *problem.notices,
-        ]
-        if problem.relaxed_integers:
-            lines.append(f"ignoring integrality of {problem.relaxed_integers} variables")
-        message = "\n".join(lines)
+        verdict = solve_message(problem, solution, with_version=self._options.version)
+        message = "\n".join([verdict, *model_notices(problem)])
         if self._table:
             self._table.close(solution.status)
         if aloud or self._options.outlev >= SIZE_LEVEL:

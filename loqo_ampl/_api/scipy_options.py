@@ -1,14 +1,17 @@
 """The `method` and `options` of `scipy.optimize.minimize`, as keywords of ours."""
 
+import sys
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from loqo_ampl._domains import Real
 from loqo_ampl._errors import OptionError
 from loqo_ampl._ipopt_keywords import digits_of
+from loqo_ampl._models import MPS_OPTIONS
 from loqo_ampl._options import checked_value
 
 _TOLERANCE = Real("[0, inf)")
+_FOR_FILES = ("objno", "mps", *MPS_OPTIONS)
 _METHODS = """
     bfgs cg cobyla cobyqa dogleg l-bfgs-b nelder-mead newton-cg powell slsqp tnc trust-constr
     trust-exact trust-krylov trust-ncg
@@ -38,17 +41,20 @@ def read_options(method: object, tol: object, *sources: object) -> ScipyOptions:
         given.update(source or {})
     ignored = [name for name in _WITHOUT_EFFECT.split() if given.pop(name, None) is not None]
     notices = [f"SciPy's {name} has no effect here" for name in ignored]
+    idle = [name for name in _FOR_FILES if given.pop(name, None) is not None]
+    notices += [f"{name} has no effect without a model file" for name in idle]
     method = given.pop("method")
     if str(method).lower() in _METHODS.split():
         notices.append(f"SciPy's method {method} is not used here")
     elif not callable(method):
         given["method"] = method
     tol, ftol, gtol = (_tolerance(name, given.pop(name, None)) for name in ("tol", "ftol", "gtol"))
+    maxiter = given.pop("maxiter", None)
     keywords = {
         "tol": tol,
         "sigfig": ftol and digits_of(ftol),
         "inftol": gtol,
-        "iterlim": given.pop("maxiter", None),
+        "iterlim": sys.maxsize if str(maxiter) == "inf" else maxiter,
     }
     disp, eps, step = (given.pop(name, None) for name in ("disp", "eps", "finite_diff_rel_step"))
     return ScipyOptions(keywords | given, notices, bool(disp), eps if step is None else step)

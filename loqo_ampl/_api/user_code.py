@@ -14,7 +14,7 @@ from loqo_ampl._errors import InputError
 _Value = TypeVar("_Value")
 
 
-class _Escape(BaseException):
+class Escape(BaseException):
     """Carries an exception of the user's past every handler of the solver's."""
 
 
@@ -29,7 +29,7 @@ def guarded(function: Callable[..., Any], name: str) -> Callable[..., Any]:
             with np.errstate(**handling):
                 return function(*arguments, **keywords)
         except Exception as error:
-            raise _Escape(error) from None
+            raise Escape(error) from None
 
     return call
 
@@ -38,7 +38,7 @@ def unguarded(work: Callable[[], _Value]) -> _Value:
     """Does the work; an exception of a guarded function comes out as it was raised."""
     try:
         return work()
-    except _Escape as escape:
+    except Escape as escape:
         errors = list(escape.args)
     # Outside the handler, which would become its context; and from no variable of this frame,
     # which would make a cycle with its traceback.
@@ -49,7 +49,7 @@ def asks_to_stop(callback: Callable[..., object], *arguments: object, **keywords
     """Calls a guarded callback, which stops the solve by returning True or by `StopIteration`."""
     try:
         answer = callback(*arguments, **keywords)
-    except _Escape as escape:
+    except Escape as escape:
         if isinstance(escape.args[0], StopIteration):
             return True
         raise

@@ -8,13 +8,12 @@ from pathlib import Path
 from loqo_ampl._batch.catalog import ModelFiles
 from loqo_ampl._batch.rows import SECONDS_DIGITS
 from loqo_ampl._errors import InputError
-from loqo_ampl._formats.kinds import is_mps_path
+from loqo_ampl._formats.kinds import is_ampl_text, is_mps_path
 from loqo_ampl._formats.mps import read_mps
 from loqo_ampl._formats.nl import read_nl
 from loqo_ampl._formats.nl_bytes import read_stub
 from loqo_ampl._formats.quadratic_stub import write_quadratic_stub
 from loqo_ampl._mod.run import write_stub
-from loqo_ampl._models import is_ampl_text
 
 
 @dataclass(frozen=True)

@@ -14,14 +14,12 @@ from loqo_ampl._cli.console import console
 from loqo_ampl._cli.signals import deferred_signals
 from loqo_ampl._errors import LoqoError
 from loqo_ampl._formats.files import OutputError
-from loqo_ampl._formats.kinds import is_mps_path
+from loqo_ampl._formats.kinds import is_ampl_text, is_mps_path
 from loqo_ampl._keywords import read_settings
 
 # As in the ASL.
 _EXIT_BAD_INPUT = 1
 _EXIT_CANNOT_WRITE = 2
-
-_AMPL_TEXT = (".mod", ".run", ".dat", ".ampl")
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -68,7 +66,7 @@ def _run_model(command: Command) -> None:
         return
     if not command.files:
         raise UsageError("no stub")
-    if command.write_nl is not None or command.files[0].lower().endswith(_AMPL_TEXT):
+    if command.write_nl is not None or is_ampl_text(command.files[0]):
         from loqo_ampl._cli.model_files import run_model_files
 
         run_model_files(command)

@@ -1,6 +1,5 @@
 """`loqo model.mod [data.dat ...]` and `loqo --write-nl STUB ...`: AMPL text without AMPL."""
 
-import re
 from functools import partial
 from pathlib import Path
 
@@ -15,9 +14,9 @@ from loqo_ampl._cli.solving import (
 )
 from loqo_ampl._errors import InputError
 from loqo_ampl._formats.files import check_writable
-from loqo_ampl._formats.nl import read_nl
+from loqo_ampl._formats.kinds import STUB_ENDING, is_ampl_text
 from loqo_ampl._mod.run import run_script, write_stub
-from loqo_ampl._models import open_model
+from loqo_ampl._models import open_model, open_stub
 from loqo_ampl._report.message import solve_message
 from loqo_ampl._result import Solution
 
@@ -33,8 +32,12 @@ def run_model_files(command: Command) -> None:
     if command.write_nl is None:
         run_script(command.files, partial(_solve, command), console)
         return
-    stub = re.sub(r"\.nl$", "", command.write_nl)
-    if re.search(r"\.(mod|dat|run)$", stub, re.IGNORECASE) and Path(stub).exists():
+    stub = command.write_nl.removesuffix(".nl")
+    if STUB_ENDING.search(command.files[0]):
+        raise UsageError(
+            f"--write-nl translates AMPL text or MPS, and {command.files[0]} is a stub"
+        )
+    if is_ampl_text(stub) and Path(stub).exists():
         raise UsageError(f"--write-nl needs the name of the stub first, and then {stub}")
     announce_settings(command._replace(echo=False), "")  # a mistyped file name looks like a keyword
     check_writable(f"{stub}.nl")
@@ -43,10 +46,9 @@ def run_model_files(command: Command) -> None:
 
 def _solve(command: Command, path: Path, loqo_options: str) -> tuple[Solution, str]:
     options = announce_options(command, loqo_options)
-    libraries = command.function_libraries
     try:
         with (
-            read_nl(path, objective=options.objno, function_libraries=libraries) as problem,
+            open_stub(path, options, command.function_libraries) as problem,
             deferred_signals() as stop,
         ):
             solution = solve_and_report(problem, options, command)

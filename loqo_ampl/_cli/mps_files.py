@@ -11,6 +11,7 @@ from loqo_ampl._cli.console import console, is_terminal
 from loqo_ampl._cli.solving import (
     WRITE_SOL,
     Stopwatch,
+    announce_notices,
     announce_settings,
     print_check,
     print_solution,
@@ -19,17 +20,14 @@ from loqo_ampl._cli.solving import (
 from loqo_ampl._errors import InputError
 from loqo_ampl._formats.bounds import apply_bounds_file
 from loqo_ampl._formats.files import OutputError, check_writable
-from loqo_ampl._formats.kinds import is_mps_path, mps_stub
+from loqo_ampl._formats.kinds import find_mps, mps_stub
 from loqo_ampl._formats.mps import MpsProblem, read_mps
-from loqo_ampl._formats.mps_parameters import Parameters
 from loqo_ampl._formats.out import out_name, write_out
 from loqo_ampl._formats.quadratic_stub import write_quadratic_stub
-from loqo_ampl._formats.text import read_text
 from loqo_ampl._report.identity import SOLVER_NAME
 from loqo_ampl._result import Solution
 
 _STANDARD_INPUT = "-"
-_ENDINGS = (".mps", ".qps", ".mps.gz", ".qps.gz", ".MPS", ".QPS")  # tried in turn after a stub
 
 
 def run_mps_file(command: Command) -> None:
@@ -40,7 +38,8 @@ def run_mps_file(command: Command) -> None:
         raise UsageError(f"one MPS file at a time, not both {' and '.join(command.files[:2])}")
     settings = announce_settings(command).values
     as_loqo = command.mps or bool(settings.get("mps"))
-    path = _find_file(command.files[0]) if command.files else _STANDARD_INPUT
+    name = command.files[0] if command.files else _STANDARD_INPUT
+    path = name if name == _STANDARD_INPUT else find_mps(name)
     stopwatch = Stopwatch()
     with stopwatch.timing("Input"):
         problem = _read(path, settings, as_loqo)
@@ -48,9 +47,8 @@ def run_mps_file(command: Command) -> None:
             apply_bounds_file(command.bounds_file, problem)
     if as_loqo:
         console.say(f"{SOLVER_NAME}\nm={problem.m}, n={problem.n}, nz={len(problem.matrix.values)}")
-    for notice in problem.notices:
-        console.say(notice)
     if command.write_nl is not None:
+        announce_notices(problem.notices)
         write_quadratic_stub(problem, command.write_nl.removesuffix(".nl"))
     elif command.check:
         print_check(problem, problem.options, command)
@@ -59,20 +57,10 @@ def run_mps_file(command: Command) -> None:
         solve_and_report(problem, problem.options, command, stopwatch, deliver)
 
 
-def _find_file(name: str) -> str:
-    if name == _STANDARD_INPUT or is_mps_path(name):
-        return name
-    candidates = [*(name + ending for ending in _ENDINGS), name]
-    return next(filter(os.path.exists, candidates), candidates[0])
-
-
 def _read(path: str, settings: Mapping[str, Any], as_loqo: bool) -> MpsProblem:
     if path == _STANDARD_INPUT:
         return read_mps("standard input", settings, contents=_standard_input())
-    parameters, spc_path = Parameters(), f"{mps_stub(path)}.spc"
-    if as_loqo and os.path.exists(spc_path):
-        parameters.read(spc_path, enumerate(read_text(spc_path).split("\n"), 1))
-    return read_mps(path, settings, parameters=parameters)
+    return read_mps(path, settings, with_spc=as_loqo)
 
 
 def _standard_input() -> bytes:

@@ -16,7 +16,7 @@ from loqo_ampl._problem import Problem
 from loqo_ampl._report.diagnosis import explained
 from loqo_ampl._report.history import History
 from loqo_ampl._report.log import SIZE_LEVEL, TABLE_LEVEL, IterationTable, describe_size
-from loqo_ampl._report.message import solve_message, timing_report, value_table
+from loqo_ampl._report.message import model_notices, solve_message, timing_report, value_table
 from loqo_ampl._report.progress import ProgressLine
 from loqo_ampl._result import FactorSize, IterationRecord, Monitor, Solution
 from loqo_ampl._solver import solve_problem
@@ -66,8 +66,7 @@ def announce_settings(command: Command, text: str | None = None) -> Settings:
     """Reads `text` (by default `$loqo_options`), then the command's keywords, and echoes them."""
     settings = read_settings(options_variable() if text is None else text, command.keywords)
     echo = settings.echo if command.echo else []
-    for line in (*echo, *settings.notices, *settings.unknown.values()):
-        console.say(line)
+    announce_notices([*echo, *settings.notices, *settings.unknown.values()])
     if settings.unknown:  # the ASL reports these on stdout, and bad values on stderr
         hint = f'unknown keyword {", ".join(settings.unknown)}; "loqo -=" lists the keywords'
         raise OptionError("\n".join([*settings.rejected, hint]))
@@ -76,10 +75,14 @@ def announce_settings(command: Command, text: str | None = None) -> Settings:
     return settings
 
 
+def announce_notices(notices: Sequence[str]) -> None:
+    for notice in notices:
+        console.say(notice)
+
+
 def _solve_aloud(problem: Problem, options: Options, watchers: Sequence[Monitor]) -> Solution:
     """Solves with the notices, the log and the progress line. A signal ends it early."""
-    if problem.relaxed_integers:
-        console.say(f"ignoring integrality of {problem.relaxed_integers} variables")
+    announce_notices(model_notices(problem))
     if options.outlev >= SIZE_LEVEL:
         console.say(describe_size(problem, options))
     table = IterationTable(options, console.say) if options.outlev >= TABLE_LEVEL else None
@@ -131,6 +134,7 @@ def print_check(problem: Problem, options: Options, command: Command) -> None:
     from loqo_ampl._report.check import check_model
     from loqo_ampl._report.json_text import check_json
 
+    announce_notices(problem.notices)
     check = check_model(problem, options)
     console.emit(check_json(check) if command.json else check.text())
 

@@ -17,8 +17,9 @@ from loqo_ampl._cli.solving import (
 from loqo_ampl._errors import InputError
 from loqo_ampl._formats.files import OutputError, check_writable
 from loqo_ampl._formats.kinds import STUB_ENDING, find_stub
-from loqo_ampl._formats.nl import NlProblem, read_nl
+from loqo_ampl._formats.nl import NlProblem
 from loqo_ampl._formats.sol import Answer, bound_suffixes, write_sol
+from loqo_ampl._models import open_stub
 from loqo_ampl._options import Options
 from loqo_ampl._report.identity import SOLVER_NAME
 from loqo_ampl._report.message import solve_message
@@ -59,8 +60,7 @@ def _wants_banner(command: Command) -> bool:
 
 
 def _read(nl_path: str, command: Command, options: Options) -> NlProblem:
-    libraries = command.function_libraries
-    problem = read_nl(nl_path, objective=options.objno, function_libraries=libraries)
+    problem = open_stub(nl_path, options, command.function_libraries)
     if command.bounds_file is not None:
         from loqo_ampl._formats.bounds import apply_bounds_file
 

@@ -4,7 +4,6 @@ The first line is "Bounds, x; arith K". The number of variables and the triples 
 K is 0, and else from byte 20 as an int32 and doubles: little-endian if K is 1, big-endian if 2.
 """
 
-import codecs
 import re
 from dataclasses import replace
 
@@ -12,10 +11,11 @@ import numpy as np
 
 from loqo_ampl._arrays import Vector
 from loqo_ampl._errors import InputError
+from loqo_ampl._formats.text import decode_text
 from loqo_ampl._problem import Problem
 
-_FIRST_LINE = re.compile(rb"Bounds, x; arith (?:0(?=\s)|([12])\n)")
-_BYTE_ORDERS = {b"1": "<", b"2": ">"}
+_TEXT_START = re.compile(r"\s*Bounds, x; arith 0\s+([0-9]{1,18})(?!\S)")
+_BYTE_ORDERS = {b"Bounds, x; arith 1\n": "<", b"Bounds, x; arith 2\n": ">"}
 _COUNT_OFFSET = 20
 _VALUES_OFFSET = 24
 
@@ -34,7 +34,7 @@ def apply_bounds_file(path: str, problem: Problem) -> None:
 
 
 def _triples(data: bytes, n: int) -> Vector:
-    count, values = _numbers(data.removeprefix(codecs.BOM_UTF8))
+    count, values = _numbers(data)
     if count != n:
         raise ValueError(f"it is for {count} variables, and the model has {n}")
     if len(values) != 3 * n:
@@ -48,13 +48,12 @@ def _triples(data: bytes, n: int) -> Vector:
 
 
 def _numbers(data: bytes) -> tuple[int, Vector]:
-    first_line = _FIRST_LINE.match(data)
-    if first_line is None or len(data) < _VALUES_OFFSET:
-        raise ValueError('it must start with the line "Bounds, x; arith 0" and a count')
-    if first_line[1] is None:
-        count, *words = data[first_line.end() :].decode(errors="replace").split() or ["0"]
-        return int(count), np.array(words, dtype=np.float64)
-    order = _BYTE_ORDERS[first_line[1]]
+    order = _BYTE_ORDERS.get(data[: _COUNT_OFFSET - 1])
+    if order is None or len(data) < _VALUES_OFFSET:
+        text = decode_text(data)
+        if not (start := _TEXT_START.match(text)):
+            raise ValueError('it must start with the line "Bounds, x; arith 0" and a count')
+        return int(start[1]), np.array(text[start.end() :].split(), dtype=np.float64)
     stated = np.frombuffer(data, f"{order}i4", count=1, offset=_COUNT_OFFSET)
     doubles = (len(data) - _VALUES_OFFSET) // 8
     values = np.frombuffer(data, f"{order}f8", count=doubles, offset=_VALUES_OFFSET)

@@ -5,6 +5,12 @@ import re
 
 STUB_ENDING = re.compile(r"\.nl(\.gz)?$", re.IGNORECASE)
 _MPS_ENDING = re.compile(r"\.(mps|qps)(\.gz)?\Z", re.IGNORECASE)
+_MPS_COMPLETIONS = (".mps", ".qps", ".mps.gz", ".qps.gz", ".MPS", ".QPS")
+_AMPL_TEXT_ENDINGS = (".mod", ".run", ".dat", ".ampl")
+
+
+def is_ampl_text(path: str) -> bool:
+    return path.lower().endswith(_AMPL_TEXT_ENDINGS)
 
 
 def is_mps_path(path: str) -> bool:
@@ -14,6 +20,14 @@ def is_mps_path(path: str) -> bool:
 def mps_stub(path: str) -> str:
     """The path without its .mps, .qps or .mps.gz."""
     return _MPS_ENDING.sub("", path)
+
+
+def find_mps(name: str) -> str:
+    """LOQO adds ".mps" to a name that lacks it; failing that, the name may be the file."""
+    if is_mps_path(name):
+        return name
+    candidates = [*(name + ending for ending in _MPS_COMPLETIONS), name]
+    return next(filter(os.path.exists, candidates), candidates[0])
 
 
 def find_stub(name: str) -> str:

@@ -9,12 +9,13 @@ import numpy as np
 
 from loqo_ampl._arrays import Indices, Mask, Vector
 from loqo_ampl._errors import InputError
+from loqo_ampl._formats.compression import read_uncompressed, uncompressed
+from loqo_ampl._formats.kinds import mps_stub
 from loqo_ampl._formats.mps_cards import CardError, quoted
 from loqo_ampl._formats.mps_parameters import Parameters
 from loqo_ampl._formats.mps_sections import BoundSet, Entries, Sections, read_sections
-from loqo_ampl._formats.nl_bytes import read_uncompressed, uncompressed
 from loqo_ampl._formats.quadratic import Items, QuadraticObjective, QuadraticProgram
-from loqo_ampl._formats.text import decode_text
+from loqo_ampl._formats.text import decode_text, read_text
 from loqo_ampl._linalg.sparse import SparseMatrix
 from loqo_ampl._options import Options
 
@@ -36,14 +37,16 @@ def read_mps(
     settings: Mapping[str, Any],
     *,
     contents: bytes | None = None,
-    parameters: Parameters | None = None,
+    with_spc: bool = False,
 ) -> MpsProblem:
     """Reads a file, gzipped or not, or raises `InputError`.
 
     `settings`, by field of `Options`, may choose the objective and the sets. `contents` stand for
-    the file, which `path` then only names, and `parameters` are those of a .spc file.
+    the file, which `path` then only names. `with_spc` reads the .spc file beside it, if any.
     """
-    path, parameters = os.fspath(path), parameters or Parameters()
+    path, parameters = os.fspath(path), Parameters()
+    if with_spc and os.path.exists(spc_path := f"{mps_stub(path)}.spc"):
+        parameters.read(spc_path, enumerate(read_text(spc_path).split("\n"), 1))
     try:
         text = decode_text(read_uncompressed(path) if contents is None else uncompressed(contents))
     except InputError as error:
@@ -58,6 +61,8 @@ def read_mps(
         raise InputError(f"{place}: {error}") from None
     if _PULP_MAXIMUM.match(text) and not problem.maximize and options.sense is None:
         problem.notices.append('minimising: "*SENSE:Maximize" is a comment; give max to maximise')
+    if sections.surplus_line:
+        problem.notices.append(f"{path}, line {sections.surplus_line}: ignoring all after ENDATA")
     problem.keywords = " ".join(parameters.keywords)
     problem.notices[:0] = parameters.notices
     return problem
@@ -78,9 +83,10 @@ class _Assembly:
         sections, options = self._sections, self._options
         if not self._n:
             raise CardError("the model has no COLUMNS, and so no variables")
-        rhs = _chosen(sections.rhs, options.rhs, "RHS") or {}
-        ranges = _chosen(sections.ranges, options.ranges, "RANGES") or {}
-        bounds = _chosen(sections.bounds, options.bounds, "BOUNDS") or BoundSet()
+        self._check_undeclared()
+        rhs = self._chosen(sections.rhs, options.rhs, "RHS") or {}
+        ranges = self._chosen(sections.ranges, options.ranges, "RANGES") or {}
+        bounds = self._chosen(sections.bounds, options.bounds, "BOUNDS") or BoundSet()
         matrix, kept = self._matrix(), self._kinds != "N"
         problem = MpsProblem(
             self._objective(matrix, rhs),
@@ -93,6 +99,24 @@ class _Assembly:
         problem.relaxed_integers = len(bounds.integers.union(sections.marked_integers))
         problem.options, problem.notices = options, self._notices
         return problem
+
+    def _check_undeclared(self) -> None:
+        """A column that has nothing but bounds is more likely a slip than a variable."""
+        sections = self._sections
+        curved = {*sections.quadratic.rows, *sections.quadratic.columns}
+        for name, line in sections.undeclared.items():
+            if sections.columns[name] not in curved:
+                raise CardError(f"column {quoted(name)} is not in the COLUMNS section", line)
+        columns = [sections.columns[name] for name in sections.undeclared]
+        self._note("not in COLUMNS, so it has only quadratic terms", columns)
+
+    def _chosen(self, sets: Mapping[str, _Set], name: str, section: str) -> _Set | None:
+        if name and name not in sets:
+            raise CardError(f"{section} has no set called {quoted(name)}{_offer(sets)}")
+        if not name and len(sets) > 1:
+            advice = f"give {section.lower()}=NAME for another"
+            self._notices.append(f"{section}: using only the first set{_offer(sets)}; {advice}")
+        return sets[name] if name else next(iter(sets.values()), None)
 
     def _matrix(self) -> SparseMatrix:
         entries = self._sections.matrix
@@ -125,6 +149,8 @@ class _Assembly:
                     f"ROWS has no row of type N called {quoted(name)}{_offer(free_rows)}"
                 )
             return free_rows[name] if number else _NO_ROW
+        if number > max(len(free_rows), 1):
+            self._notices.append(f"there is no objective {number}, so any feasible point will do")
         return list(free_rows.values())[number - 1] if 1 <= number <= len(free_rows) else _NO_ROW
 
     def _triangle(self, objective_name: str) -> SparseMatrix:
@@ -134,20 +160,25 @@ class _Assembly:
             raise CardError(f"QSECTION {quoted(owner)}: only the objective may be quadratic")
         is_wanted = bool(objective_name) or self._options.objno == 1
         entries = sections.quadratic if is_wanted and owner in ("", objective_name) else Entries()
-        is_whole = sections.quadratic_section == "QMATRIX"
-        triangle, repeat = _sorted(entries, self._n, self._n, fold=not is_whole)
-        if repeat is not None:
-            pair = (self._column_names[k[repeat]] for k in (entries.columns, entries.rows))
-            advice = "" if is_whole else "; QMATRIX is the section that lists both triangles"
-            message = f"the term in {' and '.join(map(quoted, pair))} is given twice{advice}"
-            raise CardError(message, entries.lines[repeat])
-        if not is_whole:
-            return triangle
-        if (triangle.rows < triangle.columns).sum() != (triangle.rows > triangle.columns).sum():
+        section, whole = sections.quadratic_section, self._quadratic_terms(entries)
+        if not _is_symmetric(whole):
+            if section != "QMATRIX":
+                return self._quadratic_terms(entries, fold=True)
             self._notices.append(
                 "QMATRIX is not symmetric, so (Q + Q')/2 is used; QUADOBJ takes one triangle"
             )
-        return _symmetric_part(triangle)
+        elif section != "QMATRIX" and (whole.rows != whole.columns).any():
+            self._notices.append(f"{section} lists both triangles, so it is read as QMATRIX")
+        return _symmetric_part(whole)
+
+    def _quadratic_terms(self, entries: Entries, *, fold: bool = False) -> SparseMatrix:
+        matrix, repeat = _sorted(entries, self._n, self._n, fold=fold)
+        if repeat is not None:
+            pair = (self._column_names[k[repeat]] for k in (entries.columns, entries.rows))
+            advice = "; QMATRIX is the section that lists both triangles" if fold else ""
+            message = f"the term in {' and '.join(map(quoted, pair))} is given twice{advice}"
+            raise CardError(message, entries.lines[repeat])
+        return matrix
 
     def _variables(self, bounds: BoundSet) -> Items:
         lower, upper = _vector(bounds.lower, self._n, 0.0), _vector(bounds.upper, self._n, np.inf)
@@ -180,12 +211,6 @@ class _Assembly:
             self._notices.append(f"column {quoted(self._column_names[columns[0]])}{others}: {what}")
 
 
-def _chosen(sets: Mapping[str, _Set], name: str, section: str) -> _Set | None:
-    if name and name not in sets:
-        raise CardError(f"{section} has no set called {quoted(name)}{_offer(sets)}")
-    return sets[name] if name else next(iter(sets.values()), None)
-
-
 def _offer(names: Mapping[str, object]) -> str:
     listed = ", ".join(map(quoted, list(names)[:_MOST_LISTED]))
     return f"; it has {listed}{', ...' if len(names) > _MOST_LISTED else ''}" if names else ""
@@ -214,6 +239,14 @@ def _sorted(
     repeats = order[1:][np.diff(positions[order]) == 0]
     matrix = SparseMatrix(rows[order], columns[order], values[order], height, width)
     return matrix, int(repeats.min()) if len(repeats) else None
+
+
+def _is_symmetric(matrix: SparseMatrix) -> bool:
+    """Its entries are sorted by rows."""
+    rows, columns, values, *_ = matrix
+    order = np.lexsort((rows, columns))
+    has_mirrors = np.array_equal(rows, columns[order]) and np.array_equal(columns, rows[order])
+    return has_mirrors and np.array_equal(values, values[order])
 
 
 def _symmetric_part(matrix: SparseMatrix) -> SparseMatrix:

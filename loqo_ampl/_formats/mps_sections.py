@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from loqo_ampl._formats.mps_cards import (
@@ -78,6 +78,8 @@ class Sections:
     quadratic: Entries = field(default_factory=Entries)
     quadratic_section: str = ""
     quadratic_row: str = ""  # that QSECTION names
+    undeclared: dict[str, int] = field(default_factory=dict)  # columns, with their first lines
+    surplus_line: int = 0  # where text that was not read starts, after ENDATA
 
 
 def read_sections(text: str) -> Sections:
@@ -122,13 +124,13 @@ class _Reader:
 
     def _read_lines(self, text: str) -> None:
         read: Callable[[_Fields], None] | None = None
-        fixed = False
-        for self._line, line in enumerate(lines_of(text), 1):
+        fixed, lines = False, enumerate(lines_of(text), 1)
+        for self._line, line in lines:
             fields = (line[:FIXED_WIDTH] if self._fixed else line).split()
             if not fields or line[0] == "*":
                 continue
             if (line[0] != " " or len(fields) == 1 or not read) and self._is_heading(line, fields):
-                if fields[0].upper() == "ENDATA":
+                if fields[0].upper() == "ENDATA" and not (fields := self._appendix(lines)):
                     return
                 read = self._open(fields)
                 fixed = self._fixed and self._section in _DATA_SECTIONS
@@ -142,6 +144,17 @@ class _Reader:
             self._line = 0
             raise CardError("this is not an MPS file: it has no ROWS section")
         raise CardError("the file ends without ENDATA, so it may have been cut short")
+
+    def _appendix(self, lines: Iterator[tuple[int, str]]) -> _Fields:
+        """The heading of the quadratic section that older writers put after ENDATA, if any."""
+        for self._line, line in lines:
+            word, *rest = line.split() or [""]
+            if word.upper() in _QUADRATIC_SECTIONS:
+                return [word, *rest]
+            if word.isalpha() and word.upper() not in ("NAME", "ENDATA"):
+                self._found.surplus_line = self._line
+                break
+        return []
 
     def _is_heading(self, line: str, fields: _Fields) -> bool:
         """In free format data may start in column 1 too, and a set may be called RHS."""
@@ -229,16 +242,27 @@ class _Reader:
         if len(fields) not in (3, 5):
             raise _misshapen("a column, then one or two pairs of a column and a number", fields)
         name = self._previous_name = fields[0] or self._previous_name
+        column, *_ = [self._any_column(each) for each in (name, *fields[1::2])]
+        self._add(self._found.quadratic, column, self._found.columns, fields)
+
+    def _any_column(self, name: str) -> int:
+        """Writers leave out of COLUMNS a variable that has only quadratic terms."""
         columns = self._found.columns
-        self._add(self._found.quadratic, self._index(columns, name), columns, fields)
+        if name not in columns:
+            if not name:
+                raise CardError("the column has no name")
+            self._found.undeclared[name], columns[name] = self._line, len(columns)
+        return columns[name]
 
     def _add(self, entries: Entries, column: int, names: dict[str, int], fields: _Fields) -> None:
         """Most of a large file passes here, so the usual entry takes no further call."""
         for k in (1, 3) if len(fields) == 5 else (1,):
             try:
                 row, value = names[fields[k]], float(fields[k + 1])
-            except (KeyError, ValueError):
-                row, value = self._index(names, fields[k]), number(fields[k + 1])
+            except KeyError:
+                raise _unknown_row(fields[k]) from None
+            except ValueError:
+                row, value = names[fields[k]], number(fields[k + 1])
             if not -math.inf < value < math.inf:
                 raise CardError(f"a coefficient must be finite, not {quoted(fields[k + 1])}")
             entries.rows.append(row)
@@ -254,7 +278,8 @@ class _Reader:
         name = self._previous_name = fields[0] or self._previous_name
         values = sets.setdefault(name, {})
         for row_name, text in zip(fields[1::2], fields[2::2], strict=True):
-            row = self._index(self._found.rows, row_name)
+            if (row := self._found.rows.get(row_name)) is None:
+                raise _unknown_row(row_name)
             value = number(text) if self._found.row_kinds[row] == "N" else limit(text)
             if values.setdefault(row, value) != value:
                 raise CardError(f"row {quoted(row_name)} has two values in {self._section}")
@@ -269,7 +294,7 @@ class _Reader:
             raise _misshapen("a type, a set, a column and a number", fields)
         name = self._previous_name = fields[1] or self._previous_name
         bounds = self._found.bounds.get(name) or self._found.bounds.setdefault(name, BoundSet())
-        column = self._index(self._found.columns, fields[2])
+        column = self._any_column(fields[2])
         _set_bound(bounds, kind, column, limit(fields[3]) if len(fields) == 4 else 0.0)
 
     def _lacks_set(self, kind: str, fields: _Fields) -> bool:
@@ -277,12 +302,6 @@ class _Reader:
         if len(fields) == 3 and fields[1] in columns:
             return kind in _VALUED_BOUNDS or fields[2] not in columns
         return len(fields) == 2
-
-    def _index(self, names: dict[str, int], name: str) -> int:
-        if name in names:
-            return names[name]
-        kind = "row" if names is self._found.rows else "column"
-        raise CardError(f"{kind} {quoted(name)} is not in the {kind.upper()}S section")
 
 
 def _set_bound(bounds: BoundSet, kind: str, column: int, value: float) -> None:
@@ -306,6 +325,10 @@ def _set_bound(bounds: BoundSet, kind: str, column: int, value: float) -> None:
             bounds.semicontinuous.add(column)
     if kind in ("LI", "UI", "BV", "SI"):
         bounds.integers.add(column)
+
+
+def _unknown_row(name: str) -> CardError:
+    return CardError(f"row {quoted(name)} is not in the ROWS section")
 
 
 def _misshapen(expected: str, fields: _Fields) -> CardError:

@@ -93,7 +93,10 @@ def _form(file: bytes) -> bytes:
         raise InputError("the file is empty")
     form, after = file[:1].lower(), file[1:2]
     if form not in b"gbzh" or after.isalpha():
-        raise InputError("line 1: this is not an .nl file, which starts like 'g3' or 'b3'")
+        raise InputError(
+            "line 1: this is not an .nl file, which starts like 'g3' or 'b3';"
+            " the name of AMPL text must end in .mod or .run, and that of an MPS file in .mps"
+        )
     if form == b"h":
         raise InputError("line 1: the binary form 'h', with 64-bit counts, is not supported")
     return form

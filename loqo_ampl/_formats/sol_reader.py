@@ -1,6 +1,5 @@
 """Reading any solver's `.sol` file, text or binary. Suffixes are skipped."""
 
-import codecs
 import re
 import struct
 from collections.abc import Iterator, Sequence
@@ -10,6 +9,7 @@ import numpy as np
 
 from loqo_ampl._arrays import Vector
 from loqo_ampl._errors import InputError
+from loqo_ampl._formats.text import decode_text
 
 _BYTE_ORDERS = {struct.pack(f"{order}i", 6) + b"binary": order for order in "<>"}
 _MARK_BYTES, _INTEGER_BYTES, _REAL_BYTES = 10, 4, 8
@@ -40,7 +40,7 @@ def parse_sol(data: bytes, variables: int, rows: int) -> Reply:
     try:
         if order is not None:
             return _parse_binary(_records(data, order), order, variables, rows)
-        return _parse_text(_decoded(data), variables, rows)
+        return _parse_text(decode_text(data), variables, rows)
     except InputError:
         raise
     except (IndexError, StopIteration, struct.error):
@@ -89,7 +89,7 @@ def _text_preamble(words: list[str], variables: int, rows: int) -> tuple[_Counts
 
 def _parse_binary(records: Iterator[bytes], order: str, variables: int, rows: int) -> Reply:
     next(records)  # the mark
-    lines = [_decoded(line).rstrip() for line in iter(records.__next__, b"")]
+    lines = [decode_text(line).rstrip() for line in iter(records.__next__, b"")]
     record = next(records)
     if record.startswith(b"Options"):
         counts = _binary_preamble(record.removeprefix(b"Options"), order, variables, rows)
@@ -154,7 +154,3 @@ def _reply(
 
 def _integers(record: bytes, order: str) -> list[int]:
     return list(struct.unpack_from(f"{order}{len(record) // _INTEGER_BYTES}i", record))
-
-
-def _decoded(data: bytes) -> str:
-    return data.removeprefix(codecs.BOM_UTF8).decode(errors="replace").replace("\r\n", "\n")

@@ -2,7 +2,6 @@
 
 import codecs
 import os
-from pathlib import Path
 
 from loqo_ampl._errors import InputError
 
@@ -20,9 +19,10 @@ _AS_LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}  # from an escap
 def read_text(path: str | os.PathLike[str]) -> str:
     """The text of a file, as `decode_text` gives it."""
     try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
+        with open(path, "rb") as stream:
+            data = stream.read()
+    except (OSError, ValueError) as error:  # ValueError: a NUL in the path
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
     return decode_text(data)
 
 

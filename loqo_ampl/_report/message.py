@@ -45,6 +45,12 @@ def solve_message(problem: Problem, solution: Solution, *, with_version: bool = 
     return "\n".join(lines)
 
 
+def model_notices(problem: Problem) -> list[str]:
+    """Where what is solved may differ from what the user meant."""
+    count = problem.relaxed_integers
+    return [*problem.notices, *([f"ignoring integrality of {count} variables"] if count else [])]
+
+
 def format_number(value: float, digits: int = 0) -> str:
     """As the ASL prints it; 0 digits means the fewest that read back as the same number."""
     if math.isnan(value):

@@ -40,6 +40,8 @@ def rosen_operator(x):
         ({"jac": rosen_der, "hess": rosen_operator}, True),
         ({"jac": rosen_der, "hessp": rosen_hess_prod}, True),
         ({"hess": rosen_hess}, True),
+        ({"hess": lambda x: np.tril(rosen_hess(x))}, True),
+        ({"hess": lambda x: sparse.triu(rosen_hess(x))}, True),
     ],
 )
 def test_every_way_to_give_derivatives(derivatives, has_hessian, capfd):
@@ -230,10 +232,16 @@ def test_scipys_options(capsys):
 
 @pytest.mark.parametrize(
     "idle",
-    [{"method": "SLSQP"}, {"options": {"xtol": 1e-8}}, {"constraints": disc(keep_feasible=True)}],
+    [
+        {"method": "SLSQP"},
+        {"options": {"xtol": 1e-8, "maxiter": np.inf}},
+        {"objno": 0},
+        {"constraints": disc(keep_feasible=True)},
+        {"constraints": {"type": "ineq", "fun": sum, "jacobian": np.ones_like}},
+    ],
 )
 def test_what_has_no_effect_warns(idle):
-    with pytest.warns(UserWarning, match="SLSQP|xtol|keep_feasible"):
+    with pytest.warns(UserWarning, match="SLSQP|xtol|objno|keep_feasible|jacobian"):
         assert minimize(rosen, [0.5, 0.5], **idle).success
 
 
@@ -259,6 +267,7 @@ def test_what_has_no_effect_warns(idle):
         ({"bounds": [(np.nan, 1), (0, 1)]}, "item 0 has no room"),
         ({"constraints": [rosen]}, r"constraints\[0\] must be a LinearConstraint"),
         ({"constraints": {"fun": rosen}}, "must be 'eq' or 'ineq'"),
+        ({"constraints": {"type": "ineq", "fun": lambda x: x[0] <= 1}}, "result of a comparison"),
         ({"constraints": {"type": "eq"}}, "must be callable"),
         ({"constraints": LinearConstraint(np.ones((2, 3)), 0, 1)}, "must have the shape"),
         ({"constraints": LinearConstraint([np.inf, 1], 0, 1)}, "must be finite"),

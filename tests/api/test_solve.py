@@ -154,7 +154,7 @@ def test_bad_arguments_raise_typed_errors(hs071, keywords, error, message):
         solve(hs071, **keywords)
 
 
-@pytest.mark.parametrize("path", ["missing.nl", "missing.mod", "missing.mps", "", ".", "a\0b", 3])
+@pytest.mark.parametrize("path", ["no.nl", "no.mod", "no.mps", "", ".", "a\0b", "a\0b.mod", 3])
 def test_a_file_that_cannot_be_read_raises_a_typed_error(path):
     with pytest.raises(InputError):
         solve(path)

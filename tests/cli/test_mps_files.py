@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from loqo_ampl import solve
 from loqo_ampl._models import open_model
 
 BLEND = (Path(__file__).parents[2] / "examples" / "blend.mps").read_text()
@@ -75,6 +76,7 @@ def test_the_spc_file_is_read_under_m_and_keywords_beat_it(loqo):
     assert "iteration limit (2 " in loqo("-m", "feed").out
     assert "optimal solution" in loqo("-m", "feed", "iterlim=200").out
     assert "optimal solution" in loqo("feed.mps").out
+    assert solve("feed", mps=True).iterations == 2
 
 
 def test_integers_are_relaxed_with_the_notice(loqo):
@@ -92,6 +94,7 @@ def test_write_nl(loqo):
     [
         ("-m absent", 1, "absent.mps: cannot be read"),
         ("-m hs071.nl", 1, "hs071.nl: this is not an MPS file"),
+        ("--write-nl stub hs071.nl", 1, "hs071.nl is a stub"),
         ("feed.mps -AMPL", 1, "-AMPL needs a .nl stub"),
         ("feed.mps feed.mps", 1, "one MPS file at a time"),
         ("feed.mps rhs=OTHER", 1, 'feed.mps: RHS has no set called "OTHER"'),

@@ -50,7 +50,7 @@ def test_a_run_imports_only_what_it_needs():
 @pytest.mark.parametrize(
     ("function", "condition", "code", "words"),
     [
-        ("stub.read_nl", "True", 402, "interrupted (0 iterations"),
+        ("stub.open_stub", "True", 402, "interrupted (0 iterations"),
         ("solving._Audience.iterated", "arguments[1].iteration == 2", 402, "interrupted (2 iter"),
         ("stub.write_sol", "True", 0, "optimal solution"),
     ],
@@ -78,7 +78,7 @@ sys.addaudithook(on_event)
 
 def test_a_much_later_ctrl_c_gives_up(folder):
     twice = "[signal.SIGINT] * 2"
-    prelude = SIGNAL_BEFORE.format(function="stub.read_nl", condition="True", numbers=twice)
+    prelude = SIGNAL_BEFORE.format(function="stub.open_stub", condition="True", numbers=twice)
     prelude += "from loqo_ampl._cli import signals; signals._PATIENCE_SECONDS = -1"
     result = process("hs071", "-AMPL", prelude=prelude)
     assert (result.returncode, result.stderr) == (130, "loqo: interrupted\n")

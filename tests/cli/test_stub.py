@@ -1,5 +1,6 @@
 """What `loqo stub` prints and writes. The solver is replaced; test_process.py has the real one."""
 
+import json
 import re
 from types import SimpleNamespace
 
@@ -186,3 +187,23 @@ def test_timing_chooses_its_streams(loqo, timing):
 
 def test_version_lengthens_the_prefix(loqo):
     assert re.match(r"LOQO .*, ASL\(\d+\):\noptimal solution", loqo("-e", "hs071", "version").out)
+
+
+@pytest.mark.parametrize(
+    ("keyword", "notice"),
+    [
+        ("objno=2", "there is no objective 2, so any feasible point will do"),
+        ("obj=cost", "obj has no effect without an MPS file"),
+    ],
+)
+def test_a_keyword_for_a_part_that_the_stub_lacks_gets_a_notice(loqo, keyword, notice):
+    assert notice in loqo("hs071", keyword).out.splitlines()
+    assert json.loads(loqo("hs071", keyword, "--json").out)["notices"] == [notice]
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16-le", "utf-32"])
+@pytest.mark.parametrize("stub", ["hs071.nl", "hs071.NL"])
+def test_names_are_read_in_any_encoding(loqo, folder, encoding, stub):
+    (folder / "hs071.nl").rename(stub)
+    (folder / "hs071.col").write_bytes("café\r\nb\r\nc\r\nd".encode(encoding))
+    assert "\ncafé " in loqo(stub, "wantsol=2").out

@@ -82,6 +82,7 @@ SAME_MODEL = {
     "dollar comments": BLEND.replace("6.0\n", "6.0   $ a limit\n"),
     "fortran numbers": BLEND.replace(" 100.0", "1.0D+2"),
     "text after the end": BLEND + "\x1aanything",
+    "quadratic terms after the end": BLEND.replace("QUADOBJ", "ENDATA\nNAME BLEND\nQMATRIX"),
     "split column": BLEND.replace("   FIBRE             0.02", "").replace(
         "RHS\n", " CORN FIBRE .02\nRHS\n", 1
     ),
@@ -171,10 +172,39 @@ def test_each_quadratic_section_is_half_xqx_and_the_constant_is_negated(section)
     assert problem.notices == []
 
 
-def test_half_a_qmatrix_is_taken_at_its_word_with_a_notice():
-    problem = with_sections("QMATRIX\n x y 3")
+@pytest.mark.parametrize(
+    ("section", "notice"),
+    [
+        ("QMATRIX\n x y 3", "not symmetric"),
+        ("QMATRIX\n x y 1\n y x 2", "not symmetric"),
+        ("QUADOBJ\n x y 1.5\n y x 1.5", "read as QMATRIX"),
+    ],
+)
+def test_the_wrong_number_of_triangles_gets_a_notice(section, notice):
+    problem = with_sections(section)
     assert description(problem)["hessian"] == [[0, 3], [0, 0]]
-    assert "not symmetric" in problem.notices[0]
+    assert notice in problem.notices[0]
+
+
+@pytest.mark.parametrize(("bounds", "upper"), [("", inf), ("BOUNDS\n UP b z 4\n", 4)])
+def test_a_column_may_have_only_quadratic_terms(bounds, upper):
+    problem = with_sections(f"{bounds}QUADOBJ\n x z 5")
+    assert (problem.variable_name(2), problem.x_upper[2]) == ("z", upper)
+    assert problem.objective(np.ones(3)) == 1 + 2 + 5
+    assert problem.notices == ['column "z": not in COLUMNS, so it has only quadratic terms']
+
+
+@pytest.mark.parametrize(
+    ("sections", "settings", "notice"),
+    [
+        ("RHS\n a r 1\n b r 2", {}, 'RHS: using only the first set; it has "a", "b"'),
+        ("BOUNDS\n UP x 1\n UP b y 2", {}, "give bounds=NAME"),
+        ("ENDATA\nBOUNDS\n UP b y 2", {}, "t.mps, line 9: ignoring all after ENDATA"),
+        ("", {"objno": 2}, "there is no objective 2"),
+    ],
+)
+def test_nothing_is_passed_over_in_silence(sections, settings, notice):
+    assert [notice in line for line in with_sections(sections, **settings).notices] == [True]
 
 
 @pytest.mark.parametrize(
@@ -259,8 +289,8 @@ def test_parameters_before_the_name():
         (HEAD + "RHS\n b r 1 r 2", 'line 9: row "r" has two values in RHS'),
         (HEAD + "BOUNDS\n XX b x 1", 'line 9: unknown type of bound "XX"'),
         (HEAD + "BOUNDS\n UP b x", "line 9: expected a type, a set, a column and a number"),
-        (HEAD + "BOUNDS\n UP b z 1", 'line 9: column "z" is not in the COLUMNS section'),
-        (HEAD + "QUADOBJ\n x y 1\n y x 1\nENDATA", "line 10: the term in .* is given twice"),
+        (HEAD + "BOUNDS\n UP b z 1\nENDATA", 'line 9: column "z" is not in the COLUMNS section'),
+        (HEAD + "QUADOBJ\n x y 1\n y x 2\nENDATA", "line 10: the term in .* is given twice"),
         (HEAD + "QUADOBJ\nQMATRIX", "line 9: QMATRIX is a second section"),
         (HEAD + "QSECTION r\nENDATA", "only the objective may be quadratic"),
         (HEAD + "QCMATRIX r", r"line 8: quadratic constraints \(QCMATRIX\) are not supported"),

@@ -159,6 +159,16 @@ def test_a_complementarity_that_fails(explain):
     ]
 
 
+def test_an_impossible_complementarity_is_named(explain):
+    text = "var x >= 2; var y >= 2; minimize f: x + y; s.t. pair: x >= 1 complements y >= 1;"
+    assert "pair" in explain(text)[0]
+
+
+def test_a_lone_coefficient_is_no_range(explain):
+    lines = explain("var x; minimize f: log(x);", Status.STALLED, [1e-20], True)
+    assert "Coefficients are as far from 1 as 1e+20 (x in the objective)" in lines[1]
+
+
 def test_a_limit_names_the_scaling_and_far_variables(explain):
     text = "var x; var y; minimize f: y; s.t. c: 1e-7*x + y >= 0; d: 1e6*y <= 5;"
     assert explain(text, Status.ITERATION_LIMIT, [1e12, 0], True, iterlim=3, method="paper") == [

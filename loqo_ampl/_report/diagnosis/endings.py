@@ -53,8 +53,8 @@ class _Case:
             return [*conflict.lines(model), _RELAX]
         if conflict:
             lines = conflict.lines(model)
-        elif self.solver_detail:  # the point is then the start, whose violations mean nothing
-            return [*self.solver_detail, _RELAX]
+        elif self.solver_detail and model.complements is None:
+            return [*self.solver_detail, _RELAX]  # presolve's: the point is then only the start
         else:
             lines = self._violations(point) + (obstacles(point) if point.violated.any() else [])
         is_local = not model.linear_rows.all() or model.complements is not None

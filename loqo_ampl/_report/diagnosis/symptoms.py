@@ -136,4 +136,6 @@ def wide_span(point: Snapshot, gradient: Vector) -> list[str]:
             j, owner = k - len(slopes), "the objective"
         return f"{wording.number(sizes[k], 3)} ({wording.variable(problem, j)} in {owner})"
 
+    if sizes[low] == sizes[high]:
+        return [f"Coefficients are as far from 1 as {describe(high)}; rescale toward 1."]
     return [f"Coefficients run from {describe(low)} to {describe(high)}; rescale toward 1."]

@@ -1,0 +1,110 @@
+"""After a failure, the user's derivatives against differences: a slip in them is the usual cause.
+
+All variables are tested at once, along one direction; a mismatch is then halved down to one.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from loqo_ampl._api.functions import Function, Region
+from loqo_ampl._api.matrices import PatternGrewError
+from loqo_ampl._api.user_code import Escape
+from loqo_ampl._arrays import Vector
+from loqo_ampl._errors import InputError
+from loqo_ampl._result import Solution, Status
+
+# The user is waiting for these, or they have another cause.
+_NOT_CHECKED = frozenset(
+    (Status.OPTIMAL, Status.INTERRUPTED, Status.TIME_LIMIT, Status.OUT_OF_MEMORY, Status.UNDEFINED)
+)
+# Shares of the way between two samples. The estimates' spread shows any noise, bend or kink.
+_STEPS = (2e-3, 5e-3, 1.1e-2)
+_SPREADS = 100  # a mismatch must be so many times that spread,
+_LEAST_SHARE = 1e-4  # this share of the slope, which lets an approximation of the user's pass,
+_DOUBLE_ROUNDING, _SINGLE_ROUNDING = 1e-13, 1e-6  # and more than these shares of the value explain
+
+
+@dataclass(frozen=True)
+class _Claim:
+    """That a sparse matrix is the derivative of `function` at x."""
+
+    function: Callable[[Vector], Vector]
+    x: Vector
+    rows: np.ndarray
+    columns: np.ndarray
+    values: Vector
+
+    def slopes(self, direction: Vector) -> tuple[Vector, Vector, Vector]:
+        """By row: the slope as given, as differenced, and their gap over what chance explains."""
+        ends = [[self.function(self.x + way * t * direction) for way in (1, -1)] for t in _STEPS]
+        found = np.array(
+            [(up - down) / (2 * t) for (up, down), t in zip(ends, _STEPS, strict=True)]
+        )
+        given = np.bincount(self.rows, self.values * direction[self.columns], found.shape[1])
+        chance = _SPREADS * np.ptp(found, axis=0) + _LEAST_SHARE * np.abs(given)
+        value = ends[0][0]
+        rounding = np.where(value == value.astype(np.float32), _SINGLE_ROUNDING, _DOUBLE_ROUNDING)
+        chance += rounding * np.abs(value) / _STEPS[0]
+        return given.astype(float), found[0], np.nan_to_num(np.abs(given - found[0]) / chance)
+
+    def mismatch(self, direction: Vector) -> tuple[int, int, str] | None:
+        """The row and column of an entry that is wrong, with its two values in words."""
+        given, found, gaps = self.slopes(direction)
+        if not (gaps > 1).any():
+            return None
+        moving, row = np.flatnonzero(direction), int(gaps.argmax())
+        if len(moving) == 1:
+            ours, theirs = (slope[row] / direction.sum() + 0.0 for slope in (found, given))
+            return row, int(moving[0]), f"is given as {theirs:.6g}, but differences give {ours:.6g}"
+        first_half = np.where(np.arange(len(direction)) < moving[len(moving) // 2], direction, 0.0)
+        return self.mismatch(first_half) or self.mismatch(direction - first_half)
+
+
+def with_wrong_derivative(
+    solution: Solution, functions: Sequence[Function], region: Region, *, hessians: bool
+) -> Solution:
+    """The solution, whose `detail` starts with a wrong derivative if there is one."""
+    if solution.status in _NOT_CHECKED:
+        return solution
+    # The answer matters more than its explanation, whatever a function does at these new points.
+    with suppress(Escape, InputError, PatternGrewError), np.errstate(all="ignore"):
+        # Off the last point, which may lie on a kink.
+        first, x = Region.around(solution.x, region.lower, region.upper).samples
+        for function in functions:
+            for fault in _faults(function, x, x - first, hessians):
+                lines = f"Near the last point, {fault}.", "Correct it, or leave it out."
+                return replace(solution, detail="\n".join([*lines, solution.detail]).strip())
+    return solution
+
+
+def _faults(function: Function, x: Vector, direction: Vector, hessians: bool) -> Iterator[str]:
+    if not (function.has_jacobian and np.isfinite(function.values(x)).all()):
+        return
+    values, pattern = function.jacobian(x), function.pattern
+    claim = _Claim(function.values, x, pattern.rows, pattern.columns, values)
+    if found := claim.mismatch(direction):
+        row, column, words = found
+        component = f"[{row}]" if function.size > 1 else ""
+        yield f"the derivative of {function.name}{component} in x[{column}] {words}"
+    if hessians and (found := _hessian_claim(function, x).mismatch(direction)):
+        row, column, words = found
+        summed = ", with every weight 1," if function.size > 1 else ""
+        yield f"the Hessian of {function.name}{summed} at [{row}, {column}] {words}"
+
+
+def _hessian_claim(function: Function, x: Vector) -> _Claim:
+    """The Hessian as the solver reads it: the upper triangle, and its mirror image."""
+
+    def gradient(point: Vector) -> Vector:
+        values = function.jacobian(point)
+        return np.bincount(function.pattern.columns, values, len(x)).astype(float)
+
+    places, values = function.hessian(x, np.ones(function.size))
+    rows, columns = np.divmod(places, len(x))
+    halves = np.select([rows < columns, rows == columns], [values, values / 2])
+    return _Claim(
+        gradient, x, np.append(rows, columns), np.append(columns, rows), np.tile(halves, 2)
+    )
