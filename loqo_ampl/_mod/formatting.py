@@ -8,7 +8,7 @@ from typing import Any
 from loqo_ampl._mod import limits
 from loqo_ampl._mod.source import ModelError
 
-_EXACT_INTEGERS = 1e15  # below this an integer is written without an exponent
+_PLAIN_INTEGERS = 1e16  # from here on `repr` writes an exponent, and below it would add ".0"
 _INFINITIES = {math.inf: "Infinity", -math.inf: "-Infinity"}
 _PLAIN_WORD = re.compile(r"[\w.+-]+")
 _NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?|Infinity)")
@@ -32,7 +32,7 @@ def as_text(value: Any, digits: int = 0) -> str:
         return _INFINITIES.get(value, "NaN")
     if digits:
         return f"{value + 0.0:.{digits}g}"
-    return str(int(value)) if abs(value) < _EXACT_INTEGERS and value == int(value) else repr(value)
+    return str(int(value)) if abs(value) < _PLAIN_INTEGERS and value == int(value) else repr(value)
 
 
 def as_literal(value: Any) -> str:
