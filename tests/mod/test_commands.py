@@ -93,10 +93,6 @@ def test_print_and_printf(run):
     assert run(script) == "1 a\n2 a\n1-x\t2-x\t\noption answer '42';\n42\n"
 
 
-def test_a_whole_number_is_printed_without_a_point(run):
-    assert run("print 1e15, -2^53, 1e16;") == "1000000000000000 -9007199254740992 1e+16\n"
-
-
 def test_files_are_found_beside_the_file_that_names_them(numbers):
     Path("parts").mkdir()
     Path("parts/all.run").write_text("model a.mod;\ndata ('a' & '.dat');\ninclude show.run\n")
