@@ -6,6 +6,7 @@ from enum import StrEnum
 # What a claim of optimality is held to: the same for every solver, whatever tolerance it had.
 PRIMAL_TOLERANCE, DUAL_TOLERANCE = 1e-6, 1e-5
 NEAR_MISS_FACTOR = 100
+NOTE_MARK = "; note: "  # in a message, before what is said of how the model was read
 SECONDS_DIGITS = 6  # after the point, in the times of a row
 
 

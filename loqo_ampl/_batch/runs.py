@@ -11,15 +11,17 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 
 from loqo_ampl._batch.external import run_program
-from loqo_ampl._batch.rows import SECONDS_DIGITS, Ending, Row
+from loqo_ampl._batch.rows import NOTE_MARK, SECONDS_DIGITS, Ending, Row
 from loqo_ampl._batch.stubs import Stub, make_stub
 from loqo_ampl._batch.task import Progress, Stage, Task
 from loqo_ampl._batch.verification import Attempt, judged
-from loqo_ampl._errors import LoqoError
+from loqo_ampl._errors import LoqoError, OptionError
+from loqo_ampl._formats.kinds import is_mps_path
 from loqo_ampl._formats.nl import read_nl
 from loqo_ampl._formats.sol_reader import Reply
 from loqo_ampl._keywords import read_settings
 from loqo_ampl._mod.run import write_stub
+from loqo_ampl._models import open_stub
 from loqo_ampl._options import Options
 from loqo_ampl._result import Status
 from loqo_ampl._solver import solve_problem
@@ -49,7 +51,7 @@ class Runner:
         _warm_up(scratch)
 
     def run(self, task: Task) -> Iterator[Progress]:
-        row = task.blank_row()
+        row, notices = task.blank_row(), list[str]()
         try:
             stub = self._prepared(task)
             row = replace(
@@ -60,6 +62,7 @@ class Runner:
                 attempt = _solve(task, stub)
             else:
                 attempt = run_program(task, stub.path, stub.variables, stub.rows)
+            notices = [*stub.notices, *attempt.notices]
             row = _with_attempt(row, attempt, task.limits.seconds)
             yield Progress(Stage.CHECKING, row)
             row = judged(row, attempt, stub.path)
@@ -69,7 +72,8 @@ class Runner:
             row = replace(row, status=Ending.MEMORY, message="out of memory")
         except Exception as error:  # a fault of ours costs one row, like any other
             row = replace(row, status=Ending.CRASH, message=f"{type(error).__name__}: {error}")
-        yield Progress(Stage.DONE, replace(row, message=self._tidied(row.message, task)))
+        message = NOTE_MARK.join(self._tidied(text, task) for text in (row.message, *notices))
+        yield Progress(Stage.DONE, replace(row, message=message))
 
     def _prepared(self, task: Task) -> Stub:
         if self._stub is None or self._stub.model != task.model:
@@ -106,15 +110,19 @@ def _solve(task: Task, stub: Stub) -> Attempt:
     options = replace(read_settings(stub.keywords).options, **task.solver.settings().values)
     timlim = min(options.timlim, task.limits.seconds or math.inf)
     options = replace(options, timlim=timlim, threads=task.threads)
+    is_mps = is_mps_path(stub.model.file)
+    if is_mps and options.objno > 1:
+        raise OptionError("objno cannot choose a row of an MPS file: all solvers get one stub")
     start = time.perf_counter()
-    with read_nl(stub.path, objective=options.objno) as problem:
+    with open_stub(stub.path, options, function_libraries=()) as problem:
         solution = solve_problem(problem, options)
     seconds = time.perf_counter() - start
     status = solution.status
     message = ": ".join(filter(None, (status.text, solution.detail)))
     reply = Reply(message, solution.x, solution.duals, problem.objective_index, status.code)
     ending = _OUR_ENDINGS.get(status, Ending.of_code(status.code))
-    return Attempt(ending, seconds, reply, solution.iterations, options.sense)
+    notices = () if is_mps else problem.notices  # those of an MPS file come with its stub
+    return Attempt(ending, seconds, reply, solution.iterations, options.sense, notices)
 
 
 def _with_attempt(row: Row, attempt: Attempt, limit: float | None) -> Row:

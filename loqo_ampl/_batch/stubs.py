@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,6 +25,7 @@ class Stub:
     variables: int
     rows: int
     translation_seconds: float | None
+    notices: Sequence[str]  # on how its file was read, which hold for every solver
 
 
 def make_stub(model: ModelFiles, inputs: list[str], path: Path) -> Stub:
@@ -32,23 +34,24 @@ def make_stub(model: ModelFiles, inputs: list[str], path: Path) -> Stub:
         raise InputError(f"{model.file} is missing, or not an ordinary file")
     if is_ampl_text(inputs[0]) or is_mps_path(inputs[0]):
         start = time.perf_counter()
-        keywords = _translate(inputs, str(path.with_suffix("")))
+        keywords, notices = _translate(inputs, str(path.with_suffix("")))
         seconds = round(time.perf_counter() - start, SECONDS_DIGITS)
     else:
         try:
             path.write_bytes(read_stub(inputs[0]))
         except InputError as error:
             raise InputError(f"{model.file}: {error}") from None
-        keywords, seconds = "", None
+        keywords, notices, seconds = "", (), None
     with read_nl(path) as problem:  # no answer could be checked on a stub that we cannot read
-        return Stub(model, path, keywords, problem.n, problem.m, seconds)
+        return Stub(model, path, keywords, problem.n, problem.m, seconds, notices)
 
 
-def _translate(inputs: list[str], stub: str) -> str:
+def _translate(inputs: list[str], stub: str) -> tuple[str, Sequence[str]]:
+    """Gives the keywords that the files set, and the notices."""
     if is_ampl_text(inputs[0]):
-        return write_stub(inputs, stub)
+        return write_stub(inputs, stub), ()
     problem = read_mps(inputs[0], {})
     if problem.options.sense is not None:  # the other solvers see only the stub
         problem.maximize = problem.options.sense == "max"
     write_quadratic_stub(problem, stub)
-    return problem.keywords
+    return problem.keywords, problem.notices

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from loqo_ampl._batch.best_known import BETTER, EQUAL, WORSE
 from loqo_ampl._batch.columns import BRIEF, in_use
-from loqo_ampl._batch.rows import Ending, Row, Verdict
+from loqo_ampl._batch.rows import NOTE_MARK, Ending, Row, Verdict
 from loqo_ampl._batch.standings import Standing, commonly_solved, standings, translation_seconds
 from loqo_ampl._cli.console import console
 from loqo_ampl._words import counted, printable
@@ -53,7 +53,7 @@ def _table(rows: Sequence[Row]) -> Iterator[str]:
 
 def _explanations(rows: Sequence[Row]) -> Iterator[str]:
     for row in rows:
-        if row.outcome in _NEED_EXPLAINING:
+        if row.outcome in _NEED_EXPLAINING or NOTE_MARK in row.message:
             yield printable(f"{row.name}, {row.solver}: {row.message}")
 
 

@@ -1,6 +1,7 @@
 """Judging an answer from its point and duals alone, on the model as the user wrote it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -31,6 +32,7 @@ class Attempt(NamedTuple):
     reply: Reply
     iterations: int | None = None
     sense: str | None = None  # where a keyword overrode the model's
+    notices: Sequence[str] = ()  # on how this solver read the stub
 
 
 class _Errors(NamedTuple):

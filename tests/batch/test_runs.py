@@ -104,6 +104,24 @@ def test_our_own_claims_are_checked_too(batch, folder):
     assert loose.verified == (loose.dual_error <= 1e-5)
 
 
+def test_a_row_tells_where_its_model_may_not_be_the_one_meant(batch, folder):
+    (folder / "a.mod").write_text(parabola())
+    (folder / "b.mps").write_text(
+        "NAME B\nROWS\n N F\n N G\n G C\nCOLUMNS\n X F 1 G 2\n X C 1\n"
+        "RHS\n FIRST C 1\n SECOND C 5\nENDATA\n"
+    )
+    other = write_solver(folder / "other", answer=sol_text(dual=1))
+    done = batch("a.mod", "b.mps", "--solver=loqo objno=2", "--solver", other, "--csv=r.csv")
+    rows = {row.key: row for row in read_rows("r.csv")}
+    assert rows["a", "loqo"].message == "optimal solution"
+    assert "a, loqo objno=2: optimal solution; note: there is no objective 2" in done.out
+    for solver in ("loqo", "other"):
+        assert rows["b", solver].verified
+        assert "; note: RHS: using only the first set" in rows["b", solver].message
+    assert rows["b", "loqo objno=2"].status == "error"
+    assert "objno cannot choose a row of an MPS file" in done.out
+
+
 def test_a_mishap_costs_one_row(batch, models, folder):
     mishaps = {
         "forks": (FORK_AND_DETACH, "solved"),
