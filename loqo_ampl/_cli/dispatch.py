@@ -16,6 +16,7 @@ from loqo_ampl._errors import LoqoError
 from loqo_ampl._formats.files import OutputError
 from loqo_ampl._formats.kinds import is_ampl_text, is_mps_path
 from loqo_ampl._keywords import read_settings
+from loqo_ampl._words import counted, printable
 
 # As in the ASL.
 _EXIT_BAD_INPUT = 1
@@ -102,7 +103,7 @@ def _function_list(libraries: Sequence[str]) -> str:
     from loqo_ampl._formats.asl import imported_functions
 
     lines = [
-        f"\t{name}({'at least ' if at_least else ''}{count} argument{'' if count == 1 else 's'})"
+        f"\t{name}({'at least ' if at_least else ''}{counted(count, 'argument')})"
         for name, count, at_least in imported_functions(libraries)
     ]
     return "\n".join(["Available nonstandard functions:", *(lines or ["\tnone"])])
@@ -110,5 +111,5 @@ def _function_list(libraries: Sequence[str]) -> str:
 
 def _fail(message: str, status: int) -> int:
     for line in message.splitlines():
-        console.warn(f"loqo: {line}")
+        console.warn(f"loqo: {printable(line)}")
     return status

@@ -17,6 +17,7 @@ from loqo_ampl._report.diagnosis.undefined import describe_failure, failure_at
 from loqo_ampl._report.log import count_by_bounds
 from loqo_ampl._solver.usable import usable_point
 from loqo_ampl._transform.minimization import Minimization
+from loqo_ampl._words import counted
 
 _OBJECTIVE_KINDS = ("constant", "linear", "quadratic", "nonlinear")
 _LABEL_WIDTH = 20
@@ -95,19 +96,19 @@ def _breakdown(counts: list[int], kinds: tuple[str, ...]) -> str:
 def _structure(model: Problem, integers: int) -> dict[str, str]:
     pattern, hessian = model.jacobian_pattern, model.hessian_pattern
     curved = len(np.union1d(hessian.rows, hessian.columns))
-    nonlinear_rows = wording.counted(int((~model.linear_rows).sum()), "constraint")
+    nonlinear_rows = counted(int((~model.linear_rows).sum()), "constraint")
     lines = {
-        "nonlinear": f"{nonlinear_rows}, {wording.counted(curved, 'variable')}",
+        "nonlinear": f"{nonlinear_rows}, {counted(curved, 'variable')}",
         "degrees of freedom": str(_freedom(model)),
     }
     if len(pattern):
         (i, length), (j, height) = _commonest(pattern.rows), _commonest(pattern.columns)
-        lines["longest row"] = f"{wording.row(model, i)}, of {wording.counted(length, 'variable')}"
+        lines["longest row"] = f"{wording.row(model, i)}, of {counted(length, 'variable')}"
         lines["longest column"] = (
-            f"{wording.variable(model, j)}, in {wording.counted(height, 'constraint')}"
+            f"{wording.variable(model, j)}, in {counted(height, 'constraint')}"
         )
     if model.complements is not None:
-        lines["complementarity"] = wording.counted(int((model.complements >= 0).sum()), "pair")
+        lines["complementarity"] = counted(int((model.complements >= 0).sum()), "pair")
     if integers:
         lines["integers"] = f"{integers}, treated as continuous"
     return lines
@@ -166,7 +167,7 @@ def _magnitudes(values: Vector) -> str:
 def _state(point: Snapshot, sign: float, *, is_moved: bool) -> dict[str, str]:
     model, guess = point.problem, point.problem.guess
     outside = guess.x_given & ((guess.x < model.x_lower) | (guess.x > model.x_upper))
-    lines = {"given for": f"{guess.x_given.sum()} of {wording.counted(model.n, 'variable')}"}
+    lines = {"given for": f"{guess.x_given.sum()} of {counted(model.n, 'variable')}"}
     if outside.any():
         names = wording.listed(np.flatnonzero(outside), lambda j: wording.variable(model, j))
         lines["outside bounds"] = names

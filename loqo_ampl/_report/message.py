@@ -8,6 +8,7 @@ from loqo_ampl._arrays import Vector
 from loqo_ampl._problem import Problem
 from loqo_ampl._report.identity import SOLVER_NAME, full_version
 from loqo_ampl._result import EvaluationCost, Solution, Status
+from loqo_ampl._words import printable
 
 _WITH_OBJECTIVE = frozenset(
     (
@@ -63,7 +64,8 @@ def format_number(value: float, digits: int = 0) -> str:
 
 def value_table(titles: tuple[str, str], name_of: Callable[[int], str], values: Vector) -> str:
     """Names and values in two columns after an empty line, as `wantsol` prints them."""
-    rows = [titles, *((name_of(i), format_number(v)) for i, v in enumerate(values.tolist()))]
+    rows = [titles]
+    rows += [(printable(name_of(i)), format_number(v)) for i, v in enumerate(values.tolist())]
     width = max(len(name) for name, _ in rows)
     return "".join(f"\n{name:<{width}}  {value}" for name, value in rows)
 

@@ -1,6 +1,8 @@
 """`loqo --plot`: the convergence of a solve, drawn by matplotlib, which is optional."""
 
 import os
+import shlex
+import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
@@ -43,7 +45,9 @@ def check_plot(path: str) -> None:
     try:
         import_module("matplotlib.figure")
     except ImportError as error:
-        raise OptionError(f"--plot needs matplotlib ({error}): pip install matplotlib") from None
+        # In a checkout, the pip on the path belongs to another environment.
+        remedy = f"{shlex.quote(sys.executable)} -m pip install matplotlib"
+        raise OptionError(f"--plot needs matplotlib ({error}): {remedy}") from None
 
 
 def write_plot(

@@ -1,42 +1,48 @@
 """What is public is what the manual lists, and its examples run."""
 
 import dataclasses
+import inspect
 import pkgutil
-import re
 import subprocess
 import sys
 from importlib.resources import files
 
 import pytest
 from scipy.optimize import rosen
+from support.manual import ROOT, fenced, first_column, page
 
 import loqo_ampl
 import loqo_ampl.pyomo
 
 
-def listed(manual, heading):
-    """The names in the first column of the first table under a heading."""
-    table = re.search(rf"^#+ {heading}\n(?:(?!\|).*\n)*((?:\|.*\n)+)", manual, re.MULTILINE)[1]
-    cells = " ".join(row.split("|")[1] for row in table.splitlines()[2:])
-    return set(re.findall(r"`([\w.]+)", cells))
+def listed(heading):
+    return first_column("python.md", heading)
 
 
-def test_the_public_names_are_those_listed(manual):
+def test_the_public_names_are_those_listed():
     modules = loqo_ampl, loqo_ampl.pyomo
     names = {f"{module.__name__}.{name}" for module in modules for name in module.__all__}
-    assert listed(manual, "The public surface") == names
+    assert listed("The public surface") == names
     assert all(hasattr(loqo_ampl, name) for name in dir(loqo_ampl))
     assert [m.name for m in pkgutil.iter_modules(loqo_ampl.__path__) if m.name[0] != "_"] == [
         "pyomo"
     ]
 
 
-def test_the_fields_are_those_listed(manual, hs071):
+def test_the_fields_are_those_listed(hs071):
     result = loqo_ampl.solve(hs071)
-    assert listed(manual, "The result") == {name for name in dir(result) if name[0] != "_"}
+    assert listed("The result") == {name for name in dir(result) if name[0] != "_"}
     fields = {field.name for field in dataclasses.fields(loqo_ampl.IterationRecord)}
-    assert listed(manual, "Watching and stopping") == fields
-    assert listed(manual, "What it returns") == set(loqo_ampl.minimize(rosen, [0, 0]))
+    assert listed("Watching and stopping") == fields
+    assert listed("What it returns") == set(loqo_ampl.minimize(rosen, [0, 0]))
+
+
+@pytest.mark.parametrize("function", [loqo_ampl.solve, loqo_ampl.minimize])
+def test_the_signatures_are_those_shown(function):
+    signature = inspect.signature(function)
+    bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+    shown = f"{function.__name__}{inspect.Signature(bare)} ->"
+    assert shown in " ".join(page("python.md").split())
 
 
 def test_an_unknown_name_is_an_attribute_error():
@@ -44,11 +50,10 @@ def test_an_unknown_name_is_an_attribute_error():
         _ = loqo_ampl.minimise
 
 
-def test_the_manuals_examples_run(manual, in_checkout):
-    examples = re.findall(r"```python\n(.*?)```", manual, re.DOTALL)
-    assert examples
+def test_the_manuals_examples_run(monkeypatch):
+    monkeypatch.chdir(ROOT)
     scope = {}
-    for example in examples:
+    for example in fenced("python.md", "python"):
         exec(example, scope)
 
 

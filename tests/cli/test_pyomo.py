@@ -8,6 +8,7 @@ import pytest
 from pyomo.common import Executable
 from pyomo.common.errors import ApplicationError
 from pyomo.opt import ReaderFactory, ResultsFormat
+from support.manual import fenced
 from support.solutions import made_up_solution
 
 from loqo_ampl import __version__
@@ -47,6 +48,10 @@ def five_sides(sense, power):
 
 def verdict(results):
     return str(results.solver.termination_condition), results.solver.id
+
+
+def test_the_manuals_example_runs(solver):
+    exec(*fenced("front-ends.md", "python"), {})
 
 
 def test_pyomo_finds_the_solver_and_its_version(solver):

@@ -4,7 +4,6 @@ import json
 import re
 import shutil
 import sys
-import textwrap
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -70,14 +69,6 @@ def test_check_does_not_solve(loqo, folder, file, n):
     assert "iterations" not in result.out and set(folder.iterdir()) == before
     report = strict_json(loqo("--check", "--json", file).out)
     assert (report["variables"], report["trouble"]) == (n, [])
-
-
-@pytest.mark.parametrize("line", ["examples/shortage.mod", "--check examples/blend.mps"])
-def test_the_manual_shows_what_is_printed(loqo, monkeypatch, line):
-    monkeypatch.chdir(ROOT)
-    _, *printed = loqo(*line.split()).out.splitlines(keepends=True)  # the first counts iterations
-    manual = Path("docs/troubleshooting.md").read_text()
-    assert printed and textwrap.indent("".join(printed), "    ") in manual
 
 
 def test_the_explanation_reaches_the_sol_file(loqo):

@@ -19,6 +19,7 @@ from loqo_ampl._result import Solution, Status
 from loqo_ampl._solver import solve_problem
 from loqo_ampl._transform.elastic import Elastic
 from loqo_ampl._transform.wrapper import Wrapper
+from loqo_ampl._words import counted
 
 # What a further solve may cost. A larger model is searched around its violated rows only.
 _MOST_NONZEROS = 60_000
@@ -59,7 +60,7 @@ class Conflict:
             if items:
                 lines.append(f"  {title}{'s' if np.count_nonzero(weights) > 1 else ''} {items}")
         if self.other_violated:
-            others = wording.counted(self.other_violated, "other constraint")
+            others = counted(self.other_violated, "other constraint")
             lines.append(f"Apart from these, {others} cannot be met.")
         return lines
 

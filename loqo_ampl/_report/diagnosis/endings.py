@@ -14,6 +14,7 @@ from loqo_ampl._report.diagnosis.snapshot import Snapshot
 from loqo_ampl._report.diagnosis.undefined import describe_failure
 from loqo_ampl._result import Solution, Status
 from loqo_ampl._transform.minimization import Minimization
+from loqo_ampl._words import printable
 
 _RELAX = "Correct or relax one of these."
 _OTHER_STARTS = ("another start", "multistart=10")
@@ -33,14 +34,14 @@ def explanation(problem: Problem, solution: Solution, options: Options) -> list[
                 case _:
                     return case.unfinished()
         except EvaluationError as error:
-            return case.solver_detail or [f"At the last point, {wording.printable(str(error))}"]
+            return case.solver_detail or [f"At the last point, {printable(str(error))}"]
 
 
 class _Case:
     def __init__(self, problem: Problem, solution: Solution, options: Options) -> None:
         self._model = Minimization(problem, options)  # with the start and sense that were used
         self._solution, self._options = solution, options
-        detail = wording.printable(solution.detail)
+        detail = printable(solution.detail)
         self.solver_detail = [f"In short, {detail}."] if detail else []
 
     def infeasible(self) -> list[str]:

@@ -12,6 +12,7 @@ from loqo_ampl._problem import Problem
 from loqo_ampl._report.diagnosis import wording
 from loqo_ampl._report.diagnosis.wording import Places
 from loqo_ampl._solver.usable import evaluate_all
+from loqo_ampl._words import printable
 
 _NUDGE = 1e-3  # enough to show in the digits of an error's text
 _SEARCH_SECONDS = 1.0
@@ -43,7 +44,7 @@ def describe_failure(problem: Problem, x: Vector, *, with_hessian: bool) -> list
         return f"{wording.variable(problem, j)} = {wording.number(x[j])}{origin}"
 
     values = wording.listed(np.array(found) if found else suspects, value)
-    cause = wording.printable(str(error))
+    cause = printable(str(error))
     return [f"At the start, {cause}", *([f"  where {values}"] if values else [])]
 
 

@@ -7,17 +7,13 @@ import numpy as np
 
 from loqo_ampl._arrays import Mask, Vector
 from loqo_ampl._problem import Problem
+from loqo_ampl._words import printable
 
 Places: TypeAlias = np.ndarray[tuple[int, ...], np.dtype[np.intp]]
 
 MOST_LISTED = 5
 _LONGEST_NAME = 60
 _DIGITS = 6
-
-
-def printable(text: str) -> str:
-    """Control characters as escapes, so that a name can start no line and steer no terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def short(name: str) -> str:
@@ -35,10 +31,6 @@ def row(problem: Problem, index: int) -> str:
 
 def number(value: float, digits: int = _DIGITS) -> str:
     return f"{value + 0.0:.{digits}g}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(places: Places, describe: Callable[[int], str], most: int = MOST_LISTED) -> str:
