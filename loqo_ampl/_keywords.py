@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from loqo_ampl._domains import Domain, Flag, Name
 from loqo_ampl._errors import OptionError
-from loqo_ampl._ipopt_keywords import IGNORED, TRANSLATIONS
+from loqo_ampl._ipopt_keywords import IGNORED, IGNORED_PREFIXES, TRANSLATIONS
 from loqo_ampl._options import DECLARATIONS, INERT_KEYWORDS, Options, checked_value
 
 _DEFAULTS = Options()
@@ -58,13 +58,20 @@ def _declared_keywords() -> Iterator[Keyword]:
         yield Keyword((name,), translation.domain, f"Ipopt's; {translation.text}", None)
 
 
-def _unlisted_keywords() -> Iterator[Keyword]:
-    for name, domain in IGNORED.items():
-        yield Keyword((name,), domain, "", None, notice=f"Ipopt's {name} has no effect here")
+def _ignored(name: str, domain: Domain) -> Keyword:
+    return Keyword((name,), domain, "", None, notice=f"Ipopt's {name} has no effect here")
 
 
 KEYWORDS = tuple(_declared_keywords())
-_BY_NAME = {name: word for word in (*_unlisted_keywords(), *KEYWORDS) for name in word.names}
+_BY_NAME = {name: _ignored(name, domain) for name, domain in IGNORED.items()}
+_BY_NAME |= {name: keyword for keyword in KEYWORDS for name in keyword.names}
+
+
+def _keyword(name: str) -> Keyword | None:
+    name = name.lower()
+    if name.startswith(IGNORED_PREFIXES) and name.isidentifier():
+        return _ignored(name, Name())
+    return _BY_NAME.get(name)
 
 
 @dataclass
@@ -94,7 +101,7 @@ class _Phrase(NamedTuple):
 
 def starts_with_keyword(text: str) -> bool:
     match = _NAME.match(text)
-    return match is not None and match[1].lower() in _BY_NAME
+    return match is not None and _keyword(match[1]) is not None
 
 
 def read_settings(text: str | None, arguments: Sequence[str] = ()) -> Settings:
@@ -110,7 +117,7 @@ def settings_of(keywords: Mapping[str, object]) -> Settings:
     """Reads keywords whose values are Python's. One that is None counts as not given."""
     settings = Settings()
     for name, value in keywords.items():
-        if value is not None or str(name).lower() not in _BY_NAME:
+        if value is not None or _keyword(str(name)) is None:
             _apply(_Phrase(str(name), str(value), f"{name}={value}"), settings)
     return settings
 
@@ -118,7 +125,7 @@ def settings_of(keywords: Mapping[str, object]) -> Settings:
 def _with_name_quoted(argument: str) -> str:
     """Pyomo leaves the quotes off an argument such as `obj=total cost`."""
     name, _, value = argument.partition("=")
-    keyword = _BY_NAME.get(name.lower())
+    keyword = _keyword(name)
     if keyword and isinstance(keyword.domain, Name) and not re.search("[\"'=]", value):
         return f'{name}="{value}"' if " " in value else argument
     return argument
@@ -143,7 +150,7 @@ def _belongs_to(name: str, word: str, has_equals: bool) -> bool:
         return True
     if "=" in word:
         return False
-    keyword = _BY_NAME.get(name.lower())
+    keyword = _keyword(name)
     if keyword is not None and keyword.domain.admits(value):
         return True
     if keyword is None or isinstance(keyword.domain, Flag):
@@ -159,7 +166,7 @@ def _unquoted(word: str) -> str:
 
 
 def _apply(phrase: _Phrase, settings: Settings) -> None:
-    keyword = _BY_NAME.get(phrase.name.lower())
+    keyword = _keyword(phrase.name)
     if keyword is None:
         settings.unknown[phrase.name] = _complaint_about(phrase.name)
     elif phrase.value == _QUERY:

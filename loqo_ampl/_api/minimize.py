@@ -124,7 +124,9 @@ class _Restarter(Observer):
             if callback is None or record.iteration == 0:
                 return False
             x = problem.last_iterate.copy()
-            return callback(OptimizeResult(x=x, fun=record.objective, nit=record.iteration))
+            # In another phase the record's objective may hold a penalty.
+            value = problem.objective(x) if record.phase else record.objective
+            return callback(OptimizeResult(x=x, fun=value, nit=record.iteration))
 
         super().__init__(options, stops)
         self._problem = problem

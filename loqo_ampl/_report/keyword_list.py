@@ -6,7 +6,7 @@
 import textwrap
 
 from loqo_ampl._domains import Flag
-from loqo_ampl._ipopt_keywords import IGNORED
+from loqo_ampl._ipopt_keywords import IGNORED, IGNORED_PREFIXES
 from loqo_ampl._keywords import KEYWORDS, Keyword
 
 _PAGE_WIDTH = 100
@@ -43,7 +43,8 @@ def plain_list() -> str:
 
 
 def manual_page() -> str:
-    ignored = textwrap.fill(", ".join(f"`{name}`" for name in sorted(IGNORED)), _PAGE_WIDTH)
+    names = sorted([*IGNORED, *(f"{prefix}*" for prefix in IGNORED_PREFIXES)])
+    ignored = textwrap.fill(", ".join(f"`{name}`" for name in names), _PAGE_WIDTH)
     return _PAGE_HEAD + "".join(map(_table_row, KEYWORDS)) + f"{_IPOPT_HEAD}{ignored}\n"
 
 

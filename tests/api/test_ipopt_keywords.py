@@ -41,9 +41,10 @@ def test_the_dual_guess_can_be_discarded(hs071):
 
 
 def test_the_others_are_accepted_with_a_notice():
-    read = read_settings("linear_solver ma57 mu_init=1e-6 maxit=3")
+    read = read_settings("linear_solver ma57 MA86_order metis maxit=3")
     assert read.options == Options(iterlim=3)
-    assert read.notices == [f"Ipopt's {k} has no effect here" for k in ("linear_solver", "mu_init")]
+    names = "linear_solver", "ma86_order"
+    assert read.notices == [f"Ipopt's {name} has no effect here" for name in names]
 
 
 @pytest.mark.parametrize(

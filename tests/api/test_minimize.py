@@ -223,6 +223,12 @@ def test_each_kind_of_callback_sees_the_iterates():
     assert [state.fun for state in states] == approx([rosen(x) for x in points])
 
 
+def test_the_callback_gets_the_objective_without_any_penalty():
+    states, rows = [], [disc(), LinearConstraint([1, 0], lb=2)]
+    minimize(rosen, START, constraints=rows, maxiter=60, callback=lambda _, s: states.append(s))
+    assert [state.fun for state in states] == approx([rosen(state.x) for state in states])
+
+
 def test_scipys_options(capsys):
     result = minimize(rosen, START, options={"maxiter": 2, "disp": True, "eps": 1e-8, "ftol": 0})
     assert (result.nit, result.status, result.success) == (2, 400, False)
