@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from loqo_ampl._arrays import Vector
-from loqo_ampl._linalg.sparse import SparseMatrix, largest
+from loqo_ampl._linalg.sparse import SparseMatrix
+from loqo_ampl._linalg.vectors import largest
 from loqo_ampl._problem import Problem
 
 # A row flatter than this is not excused further for the size of its multiplier.

@@ -8,6 +8,7 @@ from loqo_ampl._barrier.filter import ROUNDING, Filter, Ray
 from loqo_ampl._barrier.iterate import Iterate, Origin, Point, Step, step_to_boundary
 from loqo_ampl._barrier.newton import NewtonSystem
 from loqo_ampl._errors import EvaluationError
+from loqo_ampl._linalg.vectors import add_multiple, advanced, largest_ratio, sum_magnitudes
 
 LEAST_FRACTION, MOST_FRACTION = 0.99, 1 - 1e-8  # of the way to the boundary; 1 - mu between these
 MULTIPLIER_SPREAD = 1e10  # how far z may stray from mu / w
@@ -43,7 +44,8 @@ class FilterSearch:
         if step.mu != self.mu:
             self._filter.clear()
         self.mu = step.mu
-        if self.is_jammed or not math.isfinite(step.dx.sum() + step.d_multipliers.sum()):
+        size = sum_magnitudes(step.dx) + sum_magnitudes(step.d_multipliers)
+        if self.is_jammed or not math.isfinite(size):
             return None
         ray = self._ray(system.iterate, step)
         if self._watched:
@@ -93,7 +95,7 @@ class FilterSearch:
             return None
         bent, residual = ray, ray.iterate.point.residual
         for _ in range(MOST_CORRECTIONS):
-            residual, violation = bent.longest * residual + trial.residual, trial.violation
+            residual, violation = advanced(trial.residual, bent.longest, residual), trial.violation
             bent = self._ray(ray.iterate, system.step(ray.step.mu, ray.step.corrections, residual))
             if (trial := _trial(bent, bent.longest)) is None:
                 break
@@ -121,14 +123,16 @@ class FilterSearch:
         if trial is None:
             return None
         iterate, step = ray.iterate, ray.step
-        multipliers = iterate.multipliers + length * step.d_multipliers
-        z = iterate.z + step_to_boundary(iterate.z, step.dz, self._fraction(step)) * step.dz
-        central = step.mu / trial.slacks
-        np.maximum(z, central / MULTIPLIER_SPREAD, out=z)
-        np.minimum(z, central * MULTIPLIER_SPREAD, out=multipliers[: len(z)])
+        multipliers = advanced(iterate.multipliers, length, step.d_multipliers)
+        dual_length = step_to_boundary(iterate.z, step.dz, self._fraction(step))
+        z = add_multiple(iterate.z, dual_length, step.dz, multipliers[: len(iterate.z)])
+        limits = (step.mu / MULTIPLIER_SPREAD) / trial.slacks
+        np.maximum(z, limits, out=z)
+        limits *= MULTIPLIER_SPREAD**2
+        np.minimum(z, limits, out=z)
         is_stuck = length < JAMMED_LENGTH and trial.violation > self._feasible
         self._jammed = self._jammed + 1 if is_stuck else 0
-        negligible = not (np.abs(step.dx) > NEGLIGIBLE * np.abs(iterate.x)).any()
+        negligible = largest_ratio(step.dx, iterate.x) <= NEGLIGIBLE
         origin = Origin(step.mu, length, step.shift, negligible)
         try:
             return Iterate(trial, multipliers, origin, most_imbalance=MOST_IMBALANCE)

@@ -19,6 +19,9 @@ from loqo_ampl._arrays import Vector
 from loqo_ampl._linalg.sparse import SparseMatrix
 from loqo_ampl._problem import Problem
 
+# Nearer to its bound than this, relative to the bound, x no longer resolves its own slack.
+RESOLVED_DISTANCE = 1e-11
+
 
 @dataclass(frozen=True, kw_only=True)
 class Formulation:
@@ -64,11 +67,14 @@ class StandardForm:
         self.signs = np.concatenate([np.full(len(entries), sign) for entries, sign, _ in groups])
         self.offsets = self.signs * np.concatenate([bound[entries] for entries, _, bound in groups])
         self.bound_sizes = 1.0 + np.abs(self.offsets)
+        self.resolved_distances = RESOLVED_DISTANCE * np.abs(self.offsets[self.variable_sides])
         stack = np.arange(self.conditions, dtype=np.int32)
         entries = self.entries.astype(np.int32)
         # The sides of the equalities that have two; the lower ones come first.
         self.twin_sides = np.flatnonzero((lower == upper)[self.entries[: self.pairs]])
         self._spread = SparseMatrix(entries, stack, self.signs, n + m, self.conditions)
+        paired = stack[: self.pairs], entries[: self.pairs], self.signs[: self.pairs]
+        self._pick_pairs = SparseMatrix(*paired, self.pairs, n + m)
 
     def values(self, x: Vector, rows: Vector) -> Vector:
         """Each condition without its slack."""
@@ -79,6 +85,10 @@ class StandardForm:
     def select(self, change: Vector) -> Vector:
         """The change of each condition, for a change of u."""
         return self._spread.transposed_times(change)
+
+    def select_pairs(self, change: Vector) -> Vector:
+        """The part of `select` that has slacks."""
+        return self._pick_pairs.times(change)
 
     def net(self, multipliers: Vector) -> Vector:
         """For each entry of u, the signed sum over its conditions."""

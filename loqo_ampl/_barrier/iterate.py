@@ -7,10 +7,16 @@ import numpy as np
 
 from loqo_ampl._arrays import Vector
 from loqo_ampl._barrier.form import StandardForm
-from loqo_ampl._linalg.sparse import SparseMatrix, largest
-
-# Nearer to its bound than this, relative to the bound, x no longer resolves its own slack.
-RESOLVED_DISTANCE = 1e-11
+from loqo_ampl._linalg.sparse import SparseMatrix
+from loqo_ampl._linalg.vectors import (
+    advanced,
+    largest,
+    largest_ratio,
+    steepest_fall,
+    sum_logarithms,
+    sum_magnitudes,
+    sum_ratios,
+)
 
 
 class Point:
@@ -20,15 +26,15 @@ class Point:
         """Takes `slacks` for its own. Raises `EvaluationError` where the model is undefined."""
         problem = form.problem
         if form.honors_bounds:
-            x = np.minimum(np.maximum(x, problem.x_lower), problem.x_upper)
+            x = np.maximum(x, problem.x_lower)
+            np.minimum(x, problem.x_upper, out=x)
         self.form, self.x = form, x
         self.objective = problem.objective(x)
         self.values = form.values(x, problem.rows(x))
         if form.honors_bounds:
             sides = form.variable_sides
             distances = self.values[sides]
-            resolved = distances > RESOLVED_DISTANCE * (form.bound_sizes[sides] - 1.0)
-            np.copyto(slacks[sides], distances, where=resolved)
+            np.copyto(slacks[sides], distances, where=distances > form.resolved_distances)
         self.set_slacks(slacks)
 
     def set_slacks(self, slacks: Vector) -> None:
@@ -37,14 +43,15 @@ class Point:
         self.residual = self.values.copy()
         self.residual[: form.pairs] -= slacks
         self.residual[: form.exact_pairs] = 0.0
-        self.violation = float(np.add.reduce(np.abs(self.residual)))
-        self.log_slacks = float(np.add.reduce(np.log(slacks)))
+        self.violation = sum_magnitudes(self.residual)
+        self.log_slacks = sum_logarithms(slacks)
 
     def barrier(self, mu: float) -> float:
         return self.objective - mu * self.log_slacks
 
     def moved(self, step: "Step", length: float) -> "Point":
-        return Point(self.form, self.x + length * step.dx, self.slacks + length * step.dw)
+        x, slacks = advanced(self.x, length, step.dx), advanced(self.slacks, length, step.dw)
+        return Point(self.form, x, slacks)
 
     def shortfall(self) -> Vector:
         """By how much x itself misses each condition, whatever the slacks are."""
@@ -54,7 +61,9 @@ class Point:
 
     def infeasibility(self) -> float:
         """The worst shortfall, relative to its bound."""
-        return largest(self.shortfall() / self.form.bound_sizes)
+        values, sizes, pairs = self.values, self.form.bound_sizes, self.form.pairs
+        beyond_sides = steepest_fall(values[:pairs], sizes[:pairs])
+        return max(beyond_sides, largest_ratio(values[pairs:], sizes[pairs:]))
 
 
 class Origin(NamedTuple):
@@ -103,10 +112,10 @@ class Iterate:
         self.multipliers, self.z, self.y = multipliers, multipliers[: form.pairs], net[form.n :]
         forces = self.jacobian.transposed_times(self.y)
         forces += net[: form.n]
-        self.dual_residual = -forces if self.restoring else self.gradient - forces
+        self.dual_residual = np.subtract(0.0 if self.restoring else self.gradient, forces, forces)
         self.imbalance = largest(self.dual_residual)
         self.products = self.point.slacks * self.z
-        self.mean_product = float(np.add.reduce(self.products)) / max(form.pairs, 1)
+        self.mean_product = sum_magnitudes(self.products) / max(form.pairs, 1)
 
 
 class Step(NamedTuple):
@@ -124,11 +133,11 @@ class Step(NamedTuple):
         return self.d_multipliers[: len(self.dw)]
 
     def barrier_slope(self, iterate: Iterate) -> float:
-        logarithms = float(np.add.reduce(self.dw / iterate.point.slacks))
+        logarithms = sum_ratios(self.dw, iterate.point.slacks)
         return float(iterate.gradient @ self.dx) - self.mu * logarithms
 
 
 def step_to_boundary(positive: Vector, change: Vector, fraction: float) -> float:
     """The longest step, at most 1, that goes only `fraction` of the way to any zero."""
-    steepest = -float(np.minimum.reduce(change / positive, initial=0.0))
+    steepest = steepest_fall(change, positive)
     return fraction / steepest if steepest > fraction else 1.0

@@ -3,10 +3,8 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from loqo_ampl._barrier.iterate import Iterate
-from loqo_ampl._linalg.sparse import largest
+from loqo_ampl._linalg.vectors import largest, largest_ratio, sum_magnitudes
 
 MOST_FIGURES = 16.0  # a double has no more
 # Multipliers of a larger mean than this are a sign of degeneracy; errors count relative to them.
@@ -55,12 +53,12 @@ class Measures:
 def measure(iterate: Iterate, unit: float) -> Measures:
     point, form = iterate.point, iterate.form
     # The products bound the gap from below, so that terms of opposite sign cannot hide it.
-    products = float(iterate.products[form.sides].sum())
+    products = sum_magnitudes(iterate.products[form.sides])
     lagrangian_gap = products + float(iterate.multipliers @ point.residual)
     gap = lagrangian_gap + float(iterate.x @ iterate.dual_residual)
     size = abs(point.objective) + unit
     return Measures(
-        largest(point.residual / form.bound_sizes),
+        largest_ratio(point.residual, form.bound_sizes),
         iterate.imbalance / (unit + iterate.slope),
         point.objective - gap,
         _figures(max(abs(gap), products) / size),
@@ -70,7 +68,7 @@ def measure(iterate: Iterate, unit: float) -> Measures:
 
 def barrier_error(iterate: Iterate, mu: float) -> float:
     """The error in the first-order conditions of the barrier problem."""
-    mean = float(np.abs(iterate.multipliers).sum()) / max(iterate.form.conditions, 1)
+    mean = sum_magnitudes(iterate.multipliers) / max(iterate.form.conditions, 1)
     dual = max(iterate.imbalance, largest(iterate.products - mu))
     return max(largest(iterate.point.residual), dual / max(1.0, mean / USUAL_MULTIPLIER))
 

@@ -8,6 +8,7 @@ from loqo_ampl._arrays import Vector
 from loqo_ampl._barrier.iterate import Iterate, Step, step_to_boundary
 from loqo_ampl._barrier.measures import Accuracy, barrier_error
 from loqo_ampl._barrier.newton import NewtonSystem
+from loqo_ampl._linalg.vectors import advanced
 
 
 class _Probe(NamedTuple):
@@ -26,7 +27,7 @@ def _probe(system: NewtonSystem) -> _Probe:
     slacks, z = system.iterate.point.slacks, system.iterate.z
     step = system.step(0.0, rough=True)
     primal, dual = step_to_boundary(slacks, step.dw, 1.0), step_to_boundary(z, step.dz, 1.0)
-    left = ((slacks + primal * step.dw) @ (z + dual * step.dz)) / (slacks @ z)
+    left = (advanced(slacks, primal, step.dw) @ advanced(z, dual, step.dz)) / (slacks @ z)
     return _Probe(step, min(primal, dual), float(left) ** 3 if 0 <= left < 1 else float(left > 0))
 
 

@@ -14,6 +14,7 @@ from loqo_ampl._arrays import Vector
 from loqo_ampl._barrier.iterate import Iterate, Step
 from loqo_ampl._barrier.quasi_newton import load_iterate
 from loqo_ampl._linalg.kkt import KktSystem
+from loqo_ampl._linalg.vectors import add_multiple, sum_magnitudes
 
 
 class NewtonSystem:
@@ -26,15 +27,17 @@ class NewtonSystem:
         self.shift = 0.0
         self._dy = np.zeros(0)
         self._denominators = iterate.point.slacks.copy()
-        self._denominators[form.row_sides] += softness * iterate.z[form.row_sides]
+        of_rows = self._denominators[form.row_sides]
+        add_multiple(of_rows, softness, iterate.z[form.row_sides], of_rows)
         weights = np.ones(form.conditions)
         self._weights = np.divide(iterate.z, self._denominators, out=weights[: form.pairs])
         self._diagonal = diagonal = form.total(weights)
         self._row_weights = diagonal[form.n :].copy()
-        diagonal[form.n :] = 1.0 / self._row_weights
+        np.divide(1.0, self._row_weights, out=diagonal[form.n :])
         diagonal[form.n :][form.equality_rows] = softness
-        self._is_loose = diagonal[form.n :] > 1.0
-        self._is_loose[form.entries[form.twin_sides] - form.n] = False
+        is_loose = diagonal[form.n :] > 1.0
+        is_loose[form.entries[form.twin_sides] - form.n] = False
+        self._loose_rows = is_loose.nonzero()[0]
         if len(form.split_variables):
             positive, negative = (1.0 / self._weights[half] for half in form.halves)
             diagonal[form.split_variables] = 1.0 / (positive + negative)
@@ -44,7 +47,7 @@ class NewtonSystem:
     def violation_left(self) -> float:
         """The share of the violation that the softness lets the last step leave."""
         violation = self.iterate.point.violation
-        return self._softness * float(np.abs(self._dy).sum()) / violation if violation else 0.0
+        return self._softness * sum_magnitudes(self._dy) / violation if violation else 0.0
 
     def factor(self, shift: float) -> bool:
         """Factor with lambda = `shift`; true if the step is then one of descent."""
@@ -73,23 +76,25 @@ class NewtonSystem:
             residual = residual.copy()
             residual[twins] = -point.slacks[twins]
         pulls, right_side = self._eliminate(targets, residual)
-        row_side = right_side[n:].copy()
+        du = right_side  # its part of the rows is all that is needed of it after the solve
         if len(twins):
+            right_side = right_side.copy()
             lower_sides = twins[: len(twins) // 2]
             right_side[form.entries[lower_sides]] -= point.values[lower_sides]
 
         solution = self.kkt.solve_roughly(right_side) if rough else self.kkt.solve(right_side)
-        dx, self._dy = solution[:n].copy(), solution[n:].copy()
+        dx, self._dy = solution[:n], solution[n:]
         # A dx by way of dy: near an active side, A dx itself has too few digits to give dz. Far
         # from one it is the other way round, since E magnifies the error of dy.
-        solution[n:] = row_side - self._diagonal[n:] * self._dy
-        if not rough and self._is_loose.any():
-            np.copyto(solution[n:], self.iterate.jacobian.times(dx), where=self._is_loose)
-        dw = form.select(solution)[:pairs]
+        du[:n] = dx
+        du[n:] -= self._diagonal[n:] * self._dy
+        if not rough and len(loose := self._loose_rows):
+            du[n:][loose] = self.iterate.jacobian.times(dx)[loose]
+        dw = form.select_pairs(du)
         pulls[:pairs] -= self._weights * dw
         pulls[pairs:] = self._dy[form.equality_rows]
         dw += residual[:pairs]
-        dw[form.row_sides] += self._softness * pulls[form.row_sides]
+        add_multiple(dw[form.row_sides], self._softness, pulls[form.row_sides], dw[form.row_sides])
         step = Step(dx, dw, pulls, mu, self.shift, corrections)
         if len(form.split_variables):
             self._recover_halves(step, targets)

@@ -20,7 +20,7 @@ from loqo_ampl._barrier.merit import ARMIJO, MOST_HALVINGS
 from loqo_ampl._barrier.newton import NewtonSystem
 from loqo_ampl._errors import EvaluationError
 from loqo_ampl._linalg.kkt import KktSystem
-from loqo_ampl._linalg.sparse import largest
+from loqo_ampl._linalg.vectors import largest
 
 # Mu, as a share of s: at first small beside the squares, at last too small to hide a way down.
 MOST_SHARE, LEAST_SHARE, SHARE_FALL = 1e-2, 1e-12, 100.0

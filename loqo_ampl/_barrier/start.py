@@ -7,7 +7,8 @@ from loqo_ampl._barrier.form import StandardForm
 from loqo_ampl._barrier.iterate import Iterate, Origin, Point, step_to_boundary
 from loqo_ampl._errors import EvaluationError
 from loqo_ampl._linalg.kkt import KktSystem
-from loqo_ampl._linalg.sparse import SparseMatrix, largest
+from loqo_ampl._linalg.sparse import SparseMatrix
+from loqo_ampl._linalg.vectors import largest
 from loqo_ampl._problem import Problem
 
 PUSH = 1e-2  # off a bound, relative to it: small enough to respect the guess

@@ -14,9 +14,10 @@ from collections.abc import Callable
 import numpy as np
 
 from loqo_ampl._arrays import Pattern, Vector
-from loqo_ampl._linalg._sparse import add_terms, keep_largest
+from loqo_ampl._linalg._sparse import add_mirrored_terms, add_terms, keep_largest_mirrored
 from loqo_ampl._linalg.factorization import Factorization
 from loqo_ampl._linalg.refinement import Refined, refine
+from loqo_ampl._linalg.vectors import add_multiple
 
 # Rounding spoils the factor by about eps / delta and the regularisation by delta times the
 # condition number, so delta starts near sqrt(eps) and then seeks the balance of the two.
@@ -24,6 +25,7 @@ FIRST_DELTA = 1e-9
 LEAST_DELTA, MOST_DELTA = 1e-16, 1e-5
 MOST_DELTA_CHANGE = 100.0
 EQUILIBRATION_PASSES = 2  # each halves the logarithm of the imbalance
+EMPTY_ROW = 1e-100  # a row with no larger entry has no scale of its own
 
 # Relative residuals: the one that refinement aims at, and the one worth a new factorisation.
 ACCURATE = 1e-8
@@ -45,8 +47,8 @@ class KktSystem:
         m, n = shape
         self.n, self.size = n, n + m
         on_diagonal = hessian.rows == hessian.columns
-        self._hessian_diagonal = np.flatnonzero(on_diagonal)
-        self._hessian_diagonal_places = hessian.rows[on_diagonal].astype(np.intp)
+        entries = np.flatnonzero(on_diagonal).astype(np.int32)
+        self._hessian_diagonal = hessian.rows[entries], entries, np.full(len(entries), -1.0)
         self._hessian_rest = rest = np.flatnonzero(~on_diagonal)
         whole_diagonal = np.arange(self.size, dtype=np.int32)
         rows = np.concatenate([whole_diagonal, hessian.rows[rest], jacobian.columns])
@@ -54,13 +56,9 @@ class KktSystem:
         self.factorization = plan(Pattern(rows, columns), self.size)
 
         self._values = np.zeros(len(rows))
-        self._upper = rows[self.size :], columns[self.size :], self._values[self.size :]
-        self._lower = columns[self.size :], rows[self.size :], self._values[self.size :]
+        self._off_diagonal = columns[self.size :], rows[self.size :], self._values[self.size :]
         self._signs: Vector = np.concatenate([np.full(n, -1.0), np.ones(m)])
-        self._unshifted: Vector = np.zeros(self.size)
-        self._diagonal: Vector = self._unshifted
-        self._scale: Vector = np.ones(self.size)
-        self._regularization: Vector = self._signs
+        self._unshifted, self._diagonal, self._scale, self._work = np.ones((4, self.size))
         self._least_delta = LEAST_DELTA if least_delta is None else least_delta
         self.factorizations = 0
         self.reset()
@@ -75,18 +73,20 @@ class KktSystem:
     def load(self, hessian: Vector, jacobian: Vector, diagonal: Vector) -> None:
         """Take H, A and the diagonal (D, E)."""
         split = self.size + len(self._hessian_rest)
-        np.negative(hessian.take(self._hessian_rest), out=self._values[self.size : split])
+        rest = self._values[self.size : split]
+        # NumPy checks indices by way of a buffer unless it is told to clip them.
+        np.negative(hessian.take(self._hessian_rest, out=rest, mode="clip"), out=rest)
         self._values[split:] = jacobian
-        self._unshifted = self._signs * diagonal
-        self._unshifted[self._hessian_diagonal_places] -= hessian.take(self._hessian_diagonal)
+        np.multiply(self._signs, diagonal, out=self._unshifted)
+        add_terms(*self._hessian_diagonal, hessian, self._unshifted)
         self._delta = self._next_delta
         self._refactorizations_left = MOST_REFACTORIZATIONS
 
-    def factor(self, shift: float | Vector) -> bool:
+    def factor(self, shift: float) -> bool:
         """Factor with lambda = `shift`; tell whether there are n negative and m positive pivots."""
-        self._diagonal = self._unshifted.copy()
+        self._diagonal[:] = self._unshifted
         self._diagonal[: self.n] -= shift
-        self._scale = self._equilibrate()
+        self._equilibrate()
         return self._factor_with(self._delta)
 
     def solve_roughly(self, right_side: Vector) -> Vector:
@@ -94,9 +94,10 @@ class KktSystem:
         return self.factorization.solve(right_side)
 
     def solve(self, right_side: Vector) -> Vector:
-        scaled_side = self._scale * right_side
+        """A solve that is refined until the equilibrated residual is small."""
+        scaled_side = np.multiply(self._scale, right_side, out=self._work)
         norm = math.sqrt(scaled_side @ scaled_side)
-        best = self._solve_scaled(scaled_side, ACCURATE * norm)
+        best = self._solve_refined(right_side, ACCURATE * norm)
         while not best.residual_norm <= UNUSABLE * norm and self._refactorizations_left:
             self._refactorizations_left -= 1
             delta, proposal = self._delta, self._next_delta
@@ -104,48 +105,52 @@ class KktSystem:
                 break
             retry = None
             if self._factor_with(proposal):
-                retry = self._solve_scaled(scaled_side, ACCURATE * norm)
+                retry = self._solve_refined(right_side, ACCURATE * norm)
             if retry is None or retry.residual_norm > 0.5 * best.residual_norm:
                 self._factor_with(delta)
                 self._next_delta, self._refactorizations_left = delta, 0
                 break
             best = retry
-        return self._scale * best.solution
+        return best.solution
 
     def multiply(self, vector: Vector) -> Vector:
         """K times a vector, with the last shift and no regularisation."""
-        product = add_terms(*self._upper, vector, self._diagonal * vector)
-        return add_terms(*self._lower, vector, product)
+        return add_mirrored_terms(*self._off_diagonal, vector, self._diagonal * vector)
 
-    def _equilibrate(self) -> Vector:
+    def _equilibrate(self) -> None:
         """Ruiz's scaling, which brings the largest entry of each row near 1."""
-        scale, diagonal = np.ones(self.size), np.abs(self._diagonal)
+        scale, sizes = self._scale, self._work
+        scale.fill(1.0)
         for _ in range(EQUILIBRATION_PASSES):
-            sizes = keep_largest(*self._upper, scale, diagonal * scale)
-            keep_largest(*self._lower, scale, sizes)
-            sizes[sizes < 1e-100] = 1.0  # an empty row has no scale of its own
-            scale = np.sqrt(scale / sizes)
-        return scale
+            np.abs(np.multiply(self._diagonal, scale, out=sizes), out=sizes)
+            keep_largest_mirrored(*self._off_diagonal, scale, sizes)
+            if sizes.min() < EMPTY_ROW:
+                sizes[sizes < EMPTY_ROW] = 1.0
+            np.sqrt(np.divide(scale, sizes, out=scale), out=scale)
 
     def _factor_with(self, delta: float) -> bool:
         self.factorizations += 1
         self._delta = delta
-        self._regularization = delta * self._signs
-        regularization = self._regularization / (self._scale * self._scale)
-        np.add(self._diagonal, regularization, out=self._values[: self.size])
+        squares = np.multiply(self._scale, self._scale, out=self._work)
+        regularization = np.divide(self._signs, squares, out=squares)
+        add_multiple(self._diagonal, delta, regularization, self._values[: self.size])
         return self.factorization.factor(self._values, self.n)
 
-    def _solve_scaled(self, right_side: Vector, goal: float) -> Refined:
+    def _solve_refined(self, right_side: Vector, goal: float) -> Refined:
+        """Residuals are measured in equilibrated units, and unknowns in their own."""
         scale = self._scale
 
         def multiply(vector: Vector) -> Vector:
-            return scale * self.multiply(scale * vector)
+            product = self.multiply(vector)
+            return np.multiply(product, scale, out=product)
 
-        def precondition(vector: Vector) -> Vector:
-            return self.solve_roughly(vector / scale) / scale
+        def precondition(residual: Vector) -> Vector:
+            return self.solve_roughly(np.divide(residual, scale, out=self._work))
 
-        first = precondition(right_side)
-        residual = right_side - multiply(first)
+        first = self.solve_roughly(right_side)
+        residual = self.multiply(first)
+        np.subtract(right_side, residual, out=residual)
+        residual *= scale
         refined = refine(multiply, precondition, first, residual, goal)
         if refined.steps > 1 or not refined.residual_norm <= goal:
             self._propose_delta(first, residual)
@@ -153,7 +158,9 @@ class KktSystem:
 
     def _propose_delta(self, first: Vector, residual: Vector) -> None:
         """Move delta towards the value at which its own error equals that of rounding."""
-        from_delta = self._regularization * first
+        from_delta = np.divide(first, self._scale, out=self._work)
+        from_delta *= self._signs
+        from_delta *= self._delta
         from_rounding = residual - from_delta
         ratio = float((from_rounding @ from_rounding) / (from_delta @ from_delta))
         change = min(max(ratio**0.25, 1 / MOST_DELTA_CHANGE), MOST_DELTA_CHANGE)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from loqo_ampl._arrays import Vector
+from loqo_ampl._linalg.vectors import add_multiple, advanced
 
 # A factor that needs more steps than this is better made again with another regularisation.
 MOST_STEPS = 6
@@ -36,19 +37,19 @@ def refine(
         direction = precondition(residual)
         image = multiply(direction)
         for earlier_direction, earlier_image in basis:
-            overlap = image @ earlier_image
-            direction -= overlap * earlier_direction
-            image -= overlap * earlier_image
+            overlap = float(image @ earlier_image)
+            add_multiple(direction, -overlap, earlier_direction, direction)
+            add_multiple(image, -overlap, earlier_image, image)
         length = math.sqrt(image @ image)
         if not 0 < length < math.inf:
             break
         direction /= length
         image /= length
-        gain = image @ residual
-        remainder = residual - gain * image
+        gain = float(image @ residual)
+        remainder = advanced(residual, -gain, image)
         remaining = math.sqrt(remainder @ remainder)
         if remaining > STAGNATION * norm:
             break
-        solution, residual, norm = solution + gain * direction, remainder, remaining
+        solution, residual, norm = advanced(solution, gain, direction), remainder, remaining
         basis.append((direction, image))
     return Refined(solution, norm, len(basis))

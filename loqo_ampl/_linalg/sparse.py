@@ -45,8 +45,3 @@ class SparseMatrix(NamedTuple):
     def largest_entries(self) -> Vector:
         """For each row i, the largest |A_ij|."""
         return self.largest_terms(np.ones(self.width))
-
-
-def largest(vector: Vector) -> float:
-    """The infinity norm; 0 for an empty vector."""
-    return float(np.maximum.reduce(np.abs(vector), initial=0.0))

@@ -12,7 +12,7 @@ from loqo_ampl._arrays import Vector
 from loqo_ampl._barrier.iterate import Iterate
 from loqo_ampl._barrier.loop import DeadEndError, LocallyInfeasibleError
 from loqo_ampl._barrier.measures import Accuracy, measure
-from loqo_ampl._linalg.sparse import largest
+from loqo_ampl._linalg.vectors import largest
 from loqo_ampl._optimality import ROUNDING
 from loqo_ampl._options import Options
 from loqo_ampl._problem import Problem

@@ -7,7 +7,8 @@ import numpy as np
 from loqo_ampl._arrays import Vector
 from loqo_ampl._barrier.iterate import Iterate
 from loqo_ampl._errors import EvaluationError
-from loqo_ampl._linalg.sparse import SparseMatrix, largest
+from loqo_ampl._linalg.sparse import SparseMatrix
+from loqo_ampl._linalg.vectors import largest
 from loqo_ampl._optimality import ROUNDING, violations
 
 INFINITE = 1e20  # an iterate or objective this large has no digits left for ordinary data

@@ -14,7 +14,7 @@ from loqo_ampl._barrier.mu import CentralityRule
 from loqo_ampl._barrier.start import move_to_rows, moved_inside, paper_start
 from loqo_ampl._errors import EvaluationError
 from loqo_ampl._linalg.kkt import KktSystem
-from loqo_ampl._linalg.sparse import largest
+from loqo_ampl._linalg.vectors import largest
 from loqo_ampl._options import Options
 from loqo_ampl._problem import Problem
 from loqo_ampl._result import Status

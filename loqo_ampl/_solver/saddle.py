@@ -9,7 +9,7 @@ from loqo_ampl._barrier.iterate import Iterate
 from loqo_ampl._barrier.loop import DeadEndError
 from loqo_ampl._barrier.newton import NewtonSystem
 from loqo_ampl._linalg.kkt import KktSystem
-from loqo_ampl._linalg.sparse import largest
+from loqo_ampl._linalg.vectors import largest
 
 # Curvature above minus this is what the tolerances leave of a flat direction.
 FLAT = 1e-5

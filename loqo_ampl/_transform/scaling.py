@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from loqo_ampl._arrays import Vector
-from loqo_ampl._linalg.sparse import SparseMatrix, largest
+from loqo_ampl._linalg.sparse import SparseMatrix
+from loqo_ampl._linalg.vectors import largest
 from loqo_ampl._problem import Guess, Problem, ScalingFactors
 from loqo_ampl._transform.wrapper import Wrapper
 

@@ -10,29 +10,32 @@ typedef struct {
     size_t target_count, source_count;
 } Pass;
 
-/* Each kernel gives 0 at an index out of range. A run of entries with one target, which is how
- * rows are usually stored, is gathered in a register. */
-#define KERNEL(name, update)                                                          \
-    static int name##_kernel(Pass p)                                                  \
-    {                                                                                 \
-        for (Py_ssize_t k = 0; k < p.count;) {                                        \
-            size_t target = (uint32_t)p.targets[k];                                   \
-            if (target >= p.target_count) return 0;                                   \
-            double total = p.out[target];                                             \
-            do {                                                                      \
-                size_t source = (uint32_t)p.sources[k];                               \
-                if (source >= p.source_count) return 0;                               \
-                double term = p.values[k] * p.x[source];                              \
-                update;                                                               \
-            } while (++k < p.count && (uint32_t)p.targets[k] == target);              \
-            p.out[target] = total;                                                    \
-        }                                                                             \
-        return 1;                                                                     \
-    }                                                                                 \
-    static PyObject *name(PyObject *module, PyObject *const *args, Py_ssize_t count)  \
-    {                                                                                 \
-        return run(name##_kernel, args, count);                                       \
+static inline double sum(double total, double term) { return total + term; }
+static inline double magnitudes(double total, double term) { return total + fabs(term); }
+static inline double largest(double total, double term)
+{
+    return fabs(term) > total ? fabs(term) : total;
+}
+
+/* Gives 0 at an index out of range. A run of entries with one target, which is how rows are usually
+ * stored, is gathered in a register. With `mirrored`, an entry stands for its transpose too. */
+static inline int fold_terms(Pass p, double (*fold)(double, double), int mirrored)
+{
+    if (mirrored && p.source_count != p.target_count) return 0;
+    for (Py_ssize_t k = 0; k < p.count;) {
+        size_t target = (uint32_t)p.targets[k];
+        if (target >= p.target_count) return 0;
+        double total = p.out[target], across = mirrored ? p.x[target] : 0;
+        do {
+            size_t source = (uint32_t)p.sources[k];
+            if (source >= p.source_count) return 0;
+            total = fold(total, p.values[k] * p.x[source]);
+            if (mirrored) p.out[source] = fold(p.out[source], p.values[k] * across);
+        } while (++k < p.count && (uint32_t)p.targets[k] == target);
+        p.out[target] = total;
     }
+    return 1;
+}
 
 static PyObject *run(int (*kernel)(Pass), PyObject *const *args, Py_ssize_t count)
 {
@@ -53,12 +56,24 @@ static PyObject *run(int (*kernel)(Pass), PyObject *const *args, Py_ssize_t coun
     return arrays.failed ? NULL : Py_NewRef(args[4]);
 }
 
-KERNEL(add_terms, total += term)
-KERNEL(add_magnitudes, total += fabs(term))
-KERNEL(keep_largest, total = fabs(term) > total ? fabs(term) : total)
+#define KERNEL(name, fold, mirrored)                                                 \
+    static int name##_kernel(Pass pass) { return fold_terms(pass, fold, mirrored); } \
+    static PyObject *name(PyObject *module, PyObject *const *args, Py_ssize_t count) \
+    {                                                                                \
+        return run(name##_kernel, args, count);                                      \
+    }
+
+KERNEL(add_terms, sum, 0)
+KERNEL(add_magnitudes, magnitudes, 0)
+KERNEL(keep_largest, largest, 0)
+KERNEL(add_mirrored_terms, sum, 1)
+KERNEL(keep_largest_mirrored, largest, 1)
 
 #define METHOD(name) {#name, (PyCFunction)(void (*)(void))name, METH_FASTCALL, NULL}
-static PyMethodDef methods[] = {METHOD(add_terms), METHOD(add_magnitudes), METHOD(keep_largest), {0}};
+static PyMethodDef methods[] = {
+    METHOD(add_terms),          METHOD(add_magnitudes),        METHOD(keep_largest),
+    METHOD(add_mirrored_terms), METHOD(keep_largest_mirrored), {0},
+};
 static PyModuleDef module = {PyModuleDef_HEAD_INIT, .m_name = "_sparse", .m_methods = methods};
 
 PyMODINIT_FUNC PyInit__sparse(void)

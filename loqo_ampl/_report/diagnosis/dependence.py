@@ -4,7 +4,8 @@ import numpy as np
 
 from loqo_ampl._arrays import Pattern, Vector
 from loqo_ampl._linalg.plan import plan_factorization
-from loqo_ampl._linalg.sparse import SparseMatrix, largest
+from loqo_ampl._linalg.sparse import SparseMatrix
+from loqo_ampl._linalg.vectors import largest
 from loqo_ampl._report.diagnosis import wording
 from loqo_ampl._report.diagnosis.snapshot import Snapshot, linked, part
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from loqo_ampl._arrays import Mask, Vector
-from loqo_ampl._linalg.sparse import largest
+from loqo_ampl._linalg.vectors import largest
 from loqo_ampl._problem import Problem
 from loqo_ampl._report.diagnosis import wording
 from loqo_ampl._report.diagnosis.snapshot import Snapshot
