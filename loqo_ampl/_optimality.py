@@ -8,13 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from loqo_ampl._arrays import Vector
-from loqo_ampl._linalg.sparse import SparseMatrix
+from loqo_ampl._jacobian import jacobian_at
 from loqo_ampl._linalg.vectors import largest
 from loqo_ampl._problem import Problem
 
 # A row flatter than this is not excused further for the size of its multiplier.
 FLATTEST_ROW = 1e-8
-ROUNDING = 1e-12  # of a row, relative to its largest term: some thousand roundings of that term
+ROW_ROUNDING = 1e-12  # relative to its largest term: some thousand roundings of that term
+NEARLY = 100.0  # a feasible point is nearly optimal within this multiple of the tolerance
 STRICT = 1e-9  # what is left of a large term's excuse, in `Assessment.violation`
 
 
@@ -29,6 +30,7 @@ class Assessment:
     dual_objective: float  # the Lagrangian
     primal_error: float  # the worst violation of a bound or row
     dual_error: float  # the worst multiplier that no active bound or row accounts for
+    slope_error: float  # as `dual_error`, but a large objective excuses nothing
     violation: float  # as `primal_error`, but large terms excuse little more than rounding
 
     def is_optimal(self, tolerance: float) -> bool:
@@ -42,7 +44,7 @@ def assess(problem: Problem, x: Vector, duals: Vector) -> Assessment:
     against the terms that cancel in it, since no point can be more exact than those.
     """
     objective, rows, gradient = problem.objective(x), problem.rows(x), problem.gradient(x)
-    jacobian = SparseMatrix.of(problem.jacobian_pattern, problem.jacobian(x), problem.m, problem.n)
+    jacobian = jacobian_at(problem, x)
     reduced_costs = gradient - jacobian.transposed_times(duals)
     x_lower, x_upper, row_lower, row_upper = branch_bounds(problem, x, rows)
     x_sizes = np.maximum(1.0, np.abs(x))
@@ -59,12 +61,11 @@ def assess(problem: Problem, x: Vector, duals: Vector) -> Assessment:
     slope = max(1.0, largest(gradient))
     cost_sizes = np.maximum(jacobian.transposed.summed_terms(duals), slope)
     dual_sizes = slope / np.clip(jacobian.largest_entries(), FLATTEST_ROW, 1.0)
-    dual_error = _worst(
-        x_products / np.maximum(cost_sizes * x_sizes, abs(objective)),
-        row_products / np.maximum(dual_sizes * row_sizes, abs(objective)) * (row_lower < row_upper),
-    )
+    counted = np.concatenate([x_products, row_products * (row_lower < row_upper)])
+    sizes = np.concatenate([cost_sizes * x_sizes, dual_sizes * row_sizes])
+    dual_error = _worst(counted / np.maximum(sizes, abs(objective)))
     dual_objective = objective - sense * float(x_products.sum() + row_products.sum())
-    errors = primal_error, dual_error, violation
+    errors = primal_error, dual_error, _worst(counted / sizes), violation
     return Assessment(x, duals, reduced_costs, objective, dual_objective, *errors)
 
 

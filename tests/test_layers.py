@@ -16,6 +16,7 @@ LAYERS = (
     ("_domains",),
     ("_problem", "_options", "_result"),
     ("_ipopt_keywords", "_linalg"),
+    ("_jacobian",),
     ("_keywords", "_optimality"),
     ("_barrier",),
     ("_transform",),

@@ -10,12 +10,14 @@ from typing import NamedTuple
 from loqo_ampl._barrier.iterate import Iterate, Point, Step
 
 # Their margins and exponents.
-VIOLATION_MARGIN, BARRIER_MARGIN, ARMIJO = 1e-5, 1e-8, 1e-8
+VIOLATION_MARGIN, BARRIER_MARGIN, DESCENT_MARGIN = 1e-5, 1e-8, 1e-8
 SLOPE_POWER, VIOLATION_POWER = 2.3, 1.1
 SMALL_VIOLATION, LARGE_VIOLATION = 1e-4, 1e2  # relative to the violation at the start
 MOST_RISE = 1e5  # of the barrier function, relative to its size, that less violation can excuse
+LEAST_SIZE = 10.0  # a barrier function nearer to 0 is taken to be of this size
+STEEPEST = 1e100  # a slope whose power is still finite
 
-ROUNDING = 1e-14  # the relative change of a computed function that means nothing
+VALUE_ROUNDING = 1e-14  # the relative change of a computed function that means nothing
 # A long sum is noisier than that. A step that promises less than the noise cannot be judged.
 NOISE, NOISY_RISE, NOISY_VIOLATION = 1e-11, 1e-9, 1e-10
 MOST_VETOES = 25  # by old entries, after which they are taken to be in the way
@@ -45,16 +47,16 @@ class Filter:
         point, mu = ray.iterate.point, ray.step.mu
         violation, barrier = point.violation, point.barrier(mu)
         change, size = trial.barrier(mu) - barrier, abs(barrier)
-        if not (trial.violation <= self._large and -math.inf < change <= MOST_RISE * max(10, size)):
+        if self.is_wild(ray, trial):
             return False
         is_noise = abs(ray.slope) <= NOISE * size and change <= NOISY_RISE * size
         if is_noise and trial.violation <= min(max(violation, NOISY_VIOLATION), self._small):
             return True
 
-        change -= ROUNDING * size
-        descent = min(max(-ray.slope, 0.0), 1e100)  # bounded, so that its power is finite
+        change -= VALUE_ROUNDING * size
+        descent = min(max(-ray.slope, 0.0), STEEPEST)
         seeks_descent = length * descent**SLOPE_POWER > violation**VIOLATION_POWER
-        descends = seeks_descent and change <= -ARMIJO * length * descent
+        descends = seeks_descent and change <= -DESCENT_MARGIN * length * descent
         goal = (1 - VIOLATION_MARGIN) * violation, barrier - BARRIER_MARGIN * violation
         if seeks_descent and violation <= self._small:
             improves = descends
@@ -65,6 +67,14 @@ class Filter:
         if not descends:
             self._entries.append(goal)
         return True
+
+    def is_wild(self, ray: Ray, trial: Point | None) -> bool:
+        """Whether the trial point is undefined, or too bad in one measure to be excused."""
+        if trial is None:
+            return True
+        barrier = ray.iterate.point.barrier(ray.step.mu)
+        rise, size = trial.barrier(ray.step.mu) - barrier, max(LEAST_SIZE, abs(barrier))
+        return not (trial.violation <= self._large and -math.inf < rise <= MOST_RISE * size)
 
     def shortest(self, ray: Ray) -> float:
         """Well below this step length, even the linear model promises no acceptable point."""

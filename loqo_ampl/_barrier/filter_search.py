@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from loqo_ampl._barrier.filter import ROUNDING, Filter, Ray
+from loqo_ampl._barrier.filter import VALUE_ROUNDING, Filter, Ray
 from loqo_ampl._barrier.iterate import Iterate, Origin, Point, Step, step_to_boundary
 from loqo_ampl._barrier.newton import NewtonSystem
 from loqo_ampl._errors import EvaluationError
@@ -56,7 +56,8 @@ class FilterSearch:
             return successor
         if step.corrections is not None:  # it need not descend, but the plain step will
             return None
-        if self._shortened >= WATCHDOG_TRIGGER and (bold := self._take(ray, trial, ray.longest)):
+        may_trust = self._shortened >= WATCHDOG_TRIGGER and not self._filter.is_wild(ray, trial)
+        if may_trust and (bold := self._take(ray, trial, ray.longest)):
             self._watched, self._trusted = ray, WATCHDOG_STEPS
             return bold
         return self._backtrack(ray)
@@ -91,7 +92,7 @@ class FilterSearch:
 
     def _correct(self, system: NewtonSystem, ray: Ray, trial: Point | None) -> Iterate | None:
         """Bend the step back to the rows, if it was their curvature that spoiled it."""
-        if trial is None or trial.violation <= max(ray.iterate.point.violation, ROUNDING):
+        if trial is None or trial.violation <= max(ray.iterate.point.violation, VALUE_ROUNDING):
             return None
         bent, residual = ray, ray.iterate.point.residual
         for _ in range(MOST_CORRECTIONS):
@@ -110,7 +111,8 @@ class FilterSearch:
         trial = _trial(ray, ray.longest)
         self._trusted -= 1
         redeemed = trial is not None and self._filter.accepts(watched, trial, watched.longest)
-        successor = self._take(ray, trial, ray.longest) if redeemed or self._trusted else None
+        is_trusted = self._trusted and not self._filter.is_wild(watched, trial)
+        successor = self._take(ray, trial, ray.longest) if redeemed or is_trusted else None
         if successor is None:
             self._watched, self._shortened = None, 0
             return self._backtrack(watched) or watched.iterate

@@ -7,7 +7,7 @@ import numpy as np
 
 from loqo_ampl._arrays import Vector
 from loqo_ampl._barrier.form import StandardForm
-from loqo_ampl._linalg.sparse import SparseMatrix
+from loqo_ampl._jacobian import jacobian_at
 from loqo_ampl._linalg.vectors import (
     advanced,
     largest,
@@ -96,8 +96,7 @@ class Iterate:
         self.form, self.point, self.x = form, point, x
         self.origin, self.restoring = origin, restoring
         self.gradient = problem.gradient(x)
-        pattern = problem.jacobian_pattern
-        self.jacobian = SparseMatrix.of(pattern, problem.jacobian(x), form.m, form.n)
+        self.jacobian = jacobian_at(problem, x)
         self.slope = largest(self.gradient)
         self._set_multipliers(multipliers)
         excess = self.imbalance / (most_imbalance * max(1.0, self.slope))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from loqo_ampl._barrier.iterate import Iterate
 from loqo_ampl._linalg.vectors import largest, largest_ratio, sum_magnitudes
+from loqo_ampl._optimality import NEARLY
 
 MOST_FIGURES = 16.0  # a double has no more
 # Multipliers of a larger mean than this are a sign of degeneracy; errors count relative to them.
@@ -23,12 +24,12 @@ class Accuracy:
     def allowed_gap(self, objective: float) -> float:
         return 10.0**-self.figures * (abs(objective) + self.objective_unit)
 
-    def least_mu(self, objective: float, pairs: int) -> float:
+    def least_mu(self, objective: float, slope: float, pairs: int) -> float:
         """Small enough for the figures and, however few those are, for the optimality test."""
-        gap = min(
-            self.allowed_gap(objective), self.infeasibility * (abs(objective) + self.objective_unit)
-        )
-        return GAP_SHARE * gap / max(pairs, 1)
+        size = abs(objective) + self.objective_unit
+        gap = min(self.allowed_gap(objective), self.infeasibility * size)
+        beside_slope = NEARLY * self.infeasibility * (slope + self.objective_unit)
+        return GAP_SHARE * min(gap / max(pairs, 1), beside_slope)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The paper's line search, on the merit function of Fiacco and McCormick."""
 
-from loqo_ampl._barrier.filter import ROUNDING
+from loqo_ampl._barrier.filter import VALUE_ROUNDING
 from loqo_ampl._barrier.iterate import Iterate, Origin, Point, Step, step_to_boundary
 from loqo_ampl._barrier.newton import NewtonSystem
 from loqo_ampl._errors import EvaluationError
@@ -31,7 +31,7 @@ class MeritSearch:
         for _ in range(MOST_HALVINGS):
             try:
                 trial = point.moved(step, length)
-                allowed = ARMIJO * length * slope + ROUNDING * abs(merit)
+                allowed = ARMIJO * length * slope + VALUE_ROUNDING * abs(merit)
                 if self._merit(trial, step.mu) - merit <= allowed:
                     multipliers = iterate.multipliers + length * step.d_multipliers
                     return Iterate(trial, multipliers, Origin(step.mu, length, step.shift))

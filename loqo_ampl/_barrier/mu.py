@@ -32,7 +32,7 @@ def _probe(system: NewtonSystem) -> _Probe:
 
 
 def _least_mu(iterate: Iterate, accuracy: Accuracy) -> float:
-    return accuracy.least_mu(iterate.point.objective, iterate.form.pairs)
+    return accuracy.least_mu(iterate.point.objective, iterate.slope, iterate.form.pairs)
 
 
 class CentralityRule:
@@ -53,8 +53,8 @@ class CentralityRule:
         if not iterate.mean_product > 0:
             yield system.step(0.0)
             return
-        centrality = max(float(iterate.products.min()) / iterate.mean_product, 1e-100)
-        spread = min((1 - self._fraction) * (1 - centrality) / centrality, self.MOST_SPREAD)
+        centrality = iterate.products.min() / iterate.mean_product  # NumPy may divide by its 0
+        spread = min(float((1 - self._fraction) * (1 - centrality) / centrality), self.MOST_SPREAD)
         share = max(self._factor * spread**3, self.LEAST_SHARE)
         if self._correct:
             probe = _probe(system)

@@ -36,7 +36,7 @@ SHORT_STEP = 0.3
 # when rounding lets no step succeed, and by the slope of any one variable.
 STATIONARY, NOISY, FLAT = 1e-9, 1e-6, 1e-4
 EPSILON = 2.0**-52
-ROUNDING = 1e-13  # a violation this small beside the terms of the rows proves nothing
+UNPROVEN = 1e-13  # a violation this small beside the terms of the rows proves nothing
 SLOW = 1e-3  # a step that promises less is worth a look for negative curvature
 
 
@@ -74,16 +74,11 @@ class _Restoration:
         yield system.step(self._mu, residual=np.zeros(system.iterate.form.conditions))
 
     def advance(self, system: NewtonSystem, step: Step) -> Iterate | None:
-        iterate, point, sides = (
-            system.iterate,
-            system.iterate.point,
-            system.iterate.form.variable_sides,
-        )
+        iterate, point = system.iterate, system.iterate.point
+        sides, squares = point.form.variable_sides, self._squares(point)
         pulls = iterate.jacobian.transposed_times(iterate.y)
         gain = float(pulls @ step.dx + step.mu * (step.dw[sides] / point.slacks[sides]).sum())
-        squares = self._squares(point)
-        is_flat = self._share <= LEAST_SHARE
-        is_flat = is_flat and _first_order_gain(iterate, pulls, self._softness) <= FLAT * squares
+        is_flat = self._is_flat(iterate, pulls, squares)
         is_undamped = self._damping * max(1.0, largest(point.x)) ** 2 <= SLIGHT_DAMPING
         if is_flat and is_undamped and abs(gain) <= STATIONARY * squares:
             return self._leave_stationary_point(system)
@@ -96,6 +91,15 @@ class _Restoration:
             return None
         is_centred = abs(gain) <= max(CENTRED * step.mu * point.form.pairs, STATIONARY * squares)
         self._adapt(point, step, length, is_centred)
+        return self._accept(iterate, trial, step, length)
+
+    def _is_flat(self, iterate: Iterate, pulls: Vector, squares: float) -> bool:
+        if self._share > LEAST_SHARE:  # the barrier may still hide a way down
+            return False
+        return _first_order_gain(iterate, pulls, self._softness) <= FLAT * squares
+
+    def _accept(self, iterate: Iterate, trial: Point, step: Step, length: float) -> Iterate:
+        sides = iterate.form.variable_sides
         if (softness := max(largest(trial.shortfall()), self._feasible)) < self._softness / 2:
             self._softness = softness
         dual_length = step_to_boundary(iterate.z[sides], step.dz[sides], LEAST_FRACTION)
@@ -165,7 +169,7 @@ class _Restoration:
     def _leave_stationary_point(self, system: NewtonSystem) -> Iterate:
         """Go on if some move leads lower; without any, this is a minimum of the violation."""
         iterate = system.iterate
-        rounding = ROUNDING * largest(iterate.jacobian.largest_terms(iterate.x))
+        rounding = UNPROVEN * largest(iterate.jacobian.largest_terms(iterate.x))
         if iterate.point.infeasibility() <= self._feasible + rounding:
             raise DeadEndError
         successor = self._follow_curvature(system)

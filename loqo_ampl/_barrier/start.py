@@ -6,8 +6,8 @@ from loqo_ampl._arrays import Vector
 from loqo_ampl._barrier.form import StandardForm
 from loqo_ampl._barrier.iterate import Iterate, Origin, Point, step_to_boundary
 from loqo_ampl._errors import EvaluationError
+from loqo_ampl._jacobian import jacobian_at
 from loqo_ampl._linalg.kkt import KktSystem
-from loqo_ampl._linalg.sparse import SparseMatrix
 from loqo_ampl._linalg.vectors import largest
 from loqo_ampl._problem import Problem
 
@@ -66,7 +66,7 @@ def paper_start(form: StandardForm, kkt: KktSystem, x: Vector, push: float) -> I
     gradient, duals = problem.gradient(x), problem.guess.duals
     if duals is None:
         duals = _least_squares(form, kkt, x, np.concatenate([gradient, np.zeros(form.m)]))[1]
-    jacobian = SparseMatrix.of(problem.jacobian_pattern, problem.jacobian(x), form.m, form.n)
+    jacobian = jacobian_at(problem, x)
     net = np.concatenate([gradient - jacobian.transposed_times(duals), duals])
     return Iterate(point, np.maximum(form.select(net), 0.0) + push, Origin())
 
@@ -90,7 +90,7 @@ def roomy_start(point: Point, kkt: KktSystem) -> Iterate:
     if not (form.pairs and form.m):
         return cold_start(point, kkt)
     move = move_to_rows(form, kkt, point.x, FIRM_MOVE)
-    jacobian = SparseMatrix.of(problem.jacobian_pattern, problem.jacobian(point.x), form.m, form.n)
+    jacobian = jacobian_at(problem, point.x)
     change = form.select(np.concatenate([move, jacobian.times(move)]))
     distances = (point.values + change)[: form.pairs]
     if step_to_boundary(point.slacks, distances - point.slacks, 1.0) > CRAMPED:

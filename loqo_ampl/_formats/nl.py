@@ -82,6 +82,7 @@ class NlProblem(Problem):
         self.objective_degree = contents["objective_degree"]
         self.functions_left_to_asl = contents["functions_left_to_asl"]
         self.relaxed_integers = header.integer_variables
+        self.notices = _notices(contents)
         self.guess = _guess(contents, header)
         self.scaling_factors = _scaling_factors(contents, header, objective_index)
         complements = np.frombuffer(contents["complements"], np.int32)
@@ -224,6 +225,11 @@ def _scattered(terms: bytearray, size: int) -> tuple[Vector, Mask]:
 def _suffix(contents: "Contents", name: bytes, target: int, size: int) -> Vector | None:
     found = [terms for *key, terms in contents["suffixes"] if key == [name, target]]
     return _scattered(bytearray().join(found), size)[0] if found else None
+
+
+def _notices(contents: "Contents") -> list[str]:
+    names = {name for name, target, _ in contents["suffixes"] if target == _ON_VARIABLES}
+    return ["ignoring special ordered sets"] if names & {b"sosno", b"sos"} else []
 
 
 def _guess(contents: "Contents", header: NlHeader) -> Guess:

@@ -1,10 +1,10 @@
 """A sparse matrix in coordinate form, with the few products that the method needs."""
 
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 
-from loqo_ampl._arrays import Indices, Pattern, Vector
+from loqo_ampl._arrays import Indices, Vector
 from loqo_ampl._linalg._sparse import add_magnitudes, add_terms, keep_largest
 
 
@@ -14,10 +14,6 @@ class SparseMatrix(NamedTuple):
     values: Vector
     height: int
     width: int
-
-    @classmethod
-    def of(cls, pattern: Pattern, values: Vector, height: int, width: int) -> Self:
-        return cls(pattern.rows, pattern.columns, values, height, width)
 
     @property
     def transposed(self) -> "SparseMatrix":

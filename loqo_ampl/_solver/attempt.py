@@ -12,8 +12,8 @@ from loqo_ampl._arrays import Vector
 from loqo_ampl._barrier.iterate import Iterate
 from loqo_ampl._barrier.loop import DeadEndError, LocallyInfeasibleError
 from loqo_ampl._barrier.measures import Accuracy, measure
-from loqo_ampl._linalg.vectors import largest
-from loqo_ampl._optimality import ROUNDING
+from loqo_ampl._linalg.vectors import largest, largest_ratio
+from loqo_ampl._optimality import ROW_ROUNDING
 from loqo_ampl._options import Options
 from loqo_ampl._problem import Problem
 from loqo_ampl._solver.divergence import DivergenceTest
@@ -27,6 +27,7 @@ from loqo_ampl._transform.wrapper import undo_all
 # after which nothing more will come. A quasi-Newton method is slower to show either.
 SETTLED, STALLED, STALLED_WITHOUT_HESSIAN = 3, 30, 100
 NEARLY_CONVERGED = 1e-3  # the error by the stopping rule, of a point that may be called suboptimal
+RESTING = 1e-8  # a relative move of x that changes a minimum by no more than rounding
 FEASIBLE_SHARE = 1e-2  # of the tolerance: where feasibility is the whole answer, it has a margin
 
 
@@ -74,6 +75,7 @@ class Attempt:
         self._pace = Pace(accuracy)
         self.best = self._nearest = Candidate((math.inf, 0.0), start.x, start.y)
         self._rejections = 0
+        self._is_at_rest = False
         self._take(start)
         context.progress.started(start, self._measures, objective_factor)
 
@@ -94,6 +96,7 @@ class Attempt:
             self._context.ledger.enter_least_violated(self.problem, self.iterate.x)
             return Ending.INFEASIBLE
         except DeadEndError:
+            self._is_at_rest = True
             return self._convergence(is_settled=True) or Ending.STALLED
         finally:
             self._hand_in()
@@ -104,10 +107,12 @@ class Attempt:
             if should_pause(self):
                 return Ending.PAUSED
             progress.check_limits()
+            previous = self.iterate.x
             try:
                 self._take(next(self._iterates))
             except (OverflowError, ZeroDivisionError):  # data at the very ends of the doubles
                 raise DeadEndError from None
+            self._is_at_rest = self._pace.settled > 0 and _is_near(self.iterate.x, previous)
             progress.stepped(self.iterate, self._measures, self._objective_factor, phase)
         return ending
 
@@ -148,9 +153,9 @@ class Attempt:
         meets_rule = self._measures.meet(self._accuracy) or (is_settled and self._is_at_rounding())
         if iterate.restoring or not meets_rule:
             return None
-        is_stretched = self._stretch() > self._accuracy.infeasibility
-        ledger = self._context.ledger
-        if not is_stretched and ledger.enter_converged(self.problem, iterate.x, iterate.y):
+        is_rigid, ledger = self._stretch() <= self._accuracy.infeasibility, self._context.ledger
+        point = self.problem, iterate.x, iterate.y
+        if is_rigid and ledger.enter_converged(*point, is_at_rest=self._is_at_rest):
             return Ending.OPTIMAL
         self._rejections += 1
         return Ending.REJECTED if self.is_elastic and self._rejections > SETTLED else None
@@ -173,7 +178,7 @@ class Attempt:
             or measures.figures < accuracy.figures / 2
         ):
             return False
-        rounding = ROUNDING * largest(iterate.jacobian.largest_terms(iterate.x))
+        rounding = ROW_ROUNDING * largest(iterate.jacobian.largest_terms(iterate.x))
         return measures.primal_infeasibility <= accuracy.infeasibility + rounding
 
     def _hand_in(self) -> None:
@@ -182,6 +187,10 @@ class Attempt:
             ledger.enter(self.problem, self.best.x, self.best.duals)
             if nearest.rank[0] <= NEARLY_CONVERGED:
                 ledger.enter_nearly_converged(self.problem, nearest.x, nearest.duals)
+
+
+def _is_near(x: Vector, previous: Vector) -> bool:
+    return largest_ratio(x - previous, 1.0 + np.abs(x)) <= RESTING
 
 
 def scaled_accuracy(options: Options, objective_factor: float) -> Accuracy:

@@ -55,7 +55,8 @@ def _solve_branch(
     branch = Branch(ledger.problem, point.x, point.duals)
     stage = _solve_stage(branch, options, progress)
     x, duals = stage.point.x, stage.point.duals
-    if stage.status is Status.OPTIMAL and ledger.enter_converged(branch, x, duals):
+    is_solved = stage.status is Status.OPTIMAL
+    if is_solved and ledger.enter_converged(branch, x, duals, is_at_rest=True):
         return stage
     if stage.status is Status.UNBOUNDED:
         return stage

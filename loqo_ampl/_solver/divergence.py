@@ -7,9 +7,9 @@ import numpy as np
 from loqo_ampl._arrays import Vector
 from loqo_ampl._barrier.iterate import Iterate
 from loqo_ampl._errors import EvaluationError
-from loqo_ampl._linalg.sparse import SparseMatrix
+from loqo_ampl._jacobian import jacobian_at
 from loqo_ampl._linalg.vectors import largest
-from loqo_ampl._optimality import ROUNDING, violations
+from loqo_ampl._optimality import ROW_ROUNDING, violations
 
 INFINITE = 1e20  # an iterate or objective this large has no digits left for ordinary data
 BEYOND_BOUNDS = 1e6  # where bounds are larger than that, infinity lies this far beyond them
@@ -72,14 +72,9 @@ class DivergenceTest:
         if ((x < problem.x_lower) | (x > problem.x_upper)).any():
             return False
         try:
-            rows, values = problem.rows(x), problem.jacobian(x)
+            rows, terms = problem.rows(x), jacobian_at(problem, x).largest_terms(x)
         except EvaluationError:
             return False
-        terms = SparseMatrix.of(
-            problem.jacobian_pattern, values, problem.m, problem.n
-        ).largest_terms(x)
-        sizes = 1.0 + terms * ROUNDING / self._tolerance
-        return (
-            largest(violations(rows, problem.row_lower, problem.row_upper, sizes))
-            <= self._tolerance
-        )
+        sizes = 1.0 + terms * ROW_ROUNDING / self._tolerance
+        missed = violations(rows, problem.row_lower, problem.row_upper, sizes)
+        return largest(missed) <= self._tolerance

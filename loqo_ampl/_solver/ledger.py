@@ -7,11 +7,10 @@ import numpy as np
 
 from loqo_ampl._arrays import Vector
 from loqo_ampl._errors import EvaluationError
-from loqo_ampl._optimality import Assessment, assess
+from loqo_ampl._optimality import NEARLY, Assessment, assess
 from loqo_ampl._problem import Problem
 from loqo_ampl._transform.wrapper import undo_all
 
-NEARLY = 100.0  # a feasible point is nearly optimal within this multiple of the tolerance
 DISTINCT = 1e-6  # objectives that differ by less, relative, may be of one and the same optimum
 
 
@@ -49,10 +48,18 @@ class Ledger:
         point = self.enter(source, x, np.zeros(source.m))
         self.has_met_rows |= point is not None and point.primal_error <= self.tolerance
 
-    def enter_converged(self, source: Problem, x: Vector, duals: Vector) -> bool:
-        """Enter a point that meets the stopping rule; tell whether it is optimal."""
+    def enter_converged(
+        self, source: Problem, x: Vector, duals: Vector, *, is_at_rest: bool = False
+    ) -> bool:
+        """Enter a point that meets the stopping rule; tell whether it is optimal.
+
+        The size of the objective excuses a slope only once the method can move no further. It may
+        be a mere constant, which must not end the solve early.
+        """
         point = self.enter(source, x, duals)
         if point is None or not point.is_optimal(self.tolerance):
+            return False
+        if not is_at_rest and point.slope_error > NEARLY * self.tolerance:
             return False
         self.optimum = point
         return True
@@ -82,4 +89,4 @@ def _unevaluated(problem: Problem) -> Assessment:
     x = np.minimum(np.maximum(problem.guess.x, problem.x_lower), problem.x_upper)
     x = np.where(np.isfinite(x), x, problem.guess.x)
     zeros = np.zeros(problem.m), np.zeros(problem.n)
-    return Assessment(x, *zeros, math.nan, math.nan, math.inf, math.inf, math.inf)
+    return Assessment(x, *zeros, math.nan, math.nan, math.inf, math.inf, math.inf, math.inf)

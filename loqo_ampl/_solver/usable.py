@@ -8,6 +8,7 @@ from loqo_ampl._arrays import Vector
 from loqo_ampl._barrier.start import pushed_inside
 from loqo_ampl._errors import EvaluationError
 from loqo_ampl._problem import Problem
+from loqo_ampl._transform.wrapper import row_within
 
 RADII = (1e-2, 1.0, 10.0, 1e3, 1e6)
 DRAWS = 8  # random points at each radius
@@ -75,9 +76,9 @@ def _nearest_usable(problem: Problem, x: Vector, candidate: Vector, with_hessian
         try:
             evaluate_all(problem, mixture, with_hessian)
         except EvaluationError as error:
-            if error.row is None or error.row >= problem.m:
+            if (row := row_within(problem, error.row)) is None:
                 break
-            moved[pattern.columns[pattern.rows == error.row]] = True
+            moved[pattern.columns[pattern.rows == row]] = True
         else:
             return mixture
     return candidate

@@ -8,6 +8,7 @@ from loqo_ampl._barrier.measures import Accuracy
 from loqo_ampl._barrier.start import active_set_duals, warm_start
 from loqo_ampl._errors import EvaluationError
 from loqo_ampl._linalg.kkt import KktSystem
+from loqo_ampl._linalg.vectors import largest
 from loqo_ampl._optimality import assess
 from loqo_ampl._problem import Guess
 from loqo_ampl._solver.ledger import Ledger
@@ -53,7 +54,8 @@ def start_at_guess(form: StandardForm, kkt: KktSystem, accuracy: Accuracy) -> It
         ]
         if error > (WITH_DUALS if has_multipliers(guess) else WITHOUT_DUALS):
             return None
-        mu, costs = accuracy.least_mu(point.objective, form.pairs), point.reduced_costs
+        mu = accuracy.least_mu(point.objective, largest(problem.gradient(x)), form.pairs)
+        costs = point.reduced_costs
         if error > accuracy.infeasibility:  # the model has changed, and with it the reduced costs
             mu = max(mu, min(MU_SHARE * error, MOST_MU))
             costs = np.sum(bound_duals, axis=0) if bound_duals else costs

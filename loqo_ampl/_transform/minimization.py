@@ -27,14 +27,13 @@ class Minimization(Wrapper):
         self.sign = -1.0 if maximize else 1.0
         self.complements = model.complements
         self.guess = _signed(_chosen_guess(model.guess, options), self.sign)
-        self._without_hessian = not (options.uses_hessian and model.has_hessian)
-        self.has_hessian = not self._without_hessian
+        self.has_hessian = options.uses_hessian and model.has_hessian
         names = "objective", "gradient", "rows", "jacobian", "hessian"
         self.costs = {name: EvaluationCost() for name in names}
 
     @property
     def hessian_pattern(self) -> Pattern:
-        return _NO_ENTRIES if self._without_hessian else self.inner.hessian_pattern
+        return self.inner.hessian_pattern if self.has_hessian else _NO_ENTRIES
 
     def objective(self, x: Vector) -> float:
         return self.sign * self._metered("objective", self.inner.objective, x)
@@ -50,7 +49,7 @@ class Minimization(Wrapper):
         return self._derivative("jacobian", self.inner.jacobian, x)
 
     def hessian(self, x: Vector, objective_weight: float, row_weights: Vector) -> Vector:
-        if self._without_hessian:
+        if not self.has_hessian:
             return np.zeros(0)
         weight = self.sign * objective_weight
         return self._derivative("hessian", lambda x: self.inner.hessian(x, weight, row_weights), x)

@@ -7,7 +7,7 @@ objective the line search sees it, and the method has no curved row to follow.
 import numpy as np
 
 from loqo_ampl._arrays import Vector
-from loqo_ampl._linalg.sparse import SparseMatrix
+from loqo_ampl._jacobian import jacobian_at
 from loqo_ampl._problem import Problem
 from loqo_ampl._transform.restriction import Restriction
 
@@ -66,7 +66,7 @@ class _Substituted(Restriction):
 
     def gradient(self, x: Vector) -> Vector:
         inner, x = self.inner, self._inner_x(x)
-        jacobian = SparseMatrix.of(inner.jacobian_pattern, inner.jacobian(x), inner.m, inner.n)
+        jacobian = jacobian_at(inner, x)
         return (inner.gradient(x) - jacobian.transposed_times(self._duals)).take(self._variables)
 
     def hessian(self, x: Vector, objective_weight: float, row_weights: Vector) -> Vector:

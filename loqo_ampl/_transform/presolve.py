@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from loqo_ampl._arrays import Mask, Vector
+from loqo_ampl._jacobian import jacobian_at
 from loqo_ampl._linalg.sparse import SparseMatrix
 from loqo_ampl._problem import Problem
 from loqo_ampl._transform.restriction import Restriction
@@ -83,6 +84,10 @@ class _Takeover:
 
 
 class _Reducer:
+    _row_lower: Vector  # these three are set in each round, by `_move_fixed_terms`
+    _row_upper: Vector
+    _terms: Vector
+
     def __init__(self, problem: Problem, x: Vector, tolerance: float) -> None:
         self._problem, self._tolerance = problem, tolerance
         self.lower, self.upper = problem.x_lower.copy(), problem.x_upper.copy()
@@ -100,10 +105,7 @@ class _Reducer:
         """One round; false if it finds nothing."""
         problem, matrix = self._problem, self.matrix
         fixed = self.lower == self.upper
-        held = np.where(fixed, self.lower, 0.0)
-        rest = self._constants + matrix.times(held)
-        self._row_lower, self._row_upper = problem.row_lower - rest, problem.row_upper - rest
-        self._terms = np.maximum(matrix.largest_terms(held), np.abs(self._constants))
+        self._move_fixed_terms(fixed)
         live = self.kept[matrix.rows] & ~fixed[matrix.columns]
         rows, columns, values = matrix.rows[live], matrix.columns[live], matrix.values[live]
         counts = np.bincount(rows, minlength=problem.m)
@@ -118,20 +120,24 @@ class _Reducer:
         if (single := removed[rows]).any():
             self._tighten(rows[single], columns[single], values[single])
         else:
-            down = candidates & (
-                least + ROUNDING * (self._terms + np.abs(least)) >= self._row_upper
-            )
-            up = (
-                candidates
-                & (most - ROUNDING * (self._terms + np.abs(most)) <= self._row_lower)
-                & ~down
-            )
-            forced = (down | up)[rows]
-            targets = np.where(down[rows], at_least, at_most)[forced]
+            is_tight_above = least + self._rounding(least) >= self._row_upper
+            is_tight_below = most - self._rounding(most) <= self._row_lower
+            forced = (candidates & (is_tight_above | is_tight_below))[rows]
+            targets = np.where(is_tight_above[rows], at_least, at_most)[forced]
             removed |= self._force(rows[forced], columns[forced], values[forced], targets)
         self.kept &= ~removed
         self.changed |= bool(removed.any())
         return bool(removed.any())
+
+    def _move_fixed_terms(self, fixed: Mask) -> None:
+        """Take what is constant in each row off its bounds, and note the size of that."""
+        problem, held = self._problem, np.where(fixed, self.lower, 0.0)
+        rest = self._constants + self.matrix.times(held)
+        self._row_lower, self._row_upper = problem.row_lower - rest, problem.row_upper - rest
+        self._terms = np.maximum(self.matrix.largest_terms(held), np.abs(self._constants))
+
+    def _rounding(self, sums: Vector) -> Vector:
+        return ROUNDING * (self._terms + np.abs(sums))
 
     def _check_reach(self, candidates: Mask, least: Vector, most: Vector) -> None:
         """Refuse a row that misses its bounds wherever its variables are within theirs."""
@@ -178,11 +184,8 @@ class _Reducer:
         """Refuse rows whose bounds on one variable cross by more than the tolerance."""
         end = np.clip(ends, self.lower, self.upper)[columns]
         missed = np.abs(values) * np.fmax(implied[0] - end, end - implied[1])
-        allowed = (
-            2
-            * self._tolerance
-            * np.maximum(np.maximum(self._terms[rows], np.abs(values * end)), 1.0)
-        )
+        sizes = np.maximum(np.maximum(self._terms[rows], np.abs(values * end)), 1.0)
+        allowed = 2 * self._tolerance * sizes
         for k in np.flatnonzero(missed > allowed)[:1]:
             rivals = (columns == columns[k]) & ((implied[0] == end) | (implied[1] == end))
             names = [self._problem.row_name(int(row)) for row in (rows[k], *rows[rivals][:1])]
@@ -221,7 +224,7 @@ class _Presolved(Restriction):
     def undo(self, x: Vector, duals: Vector) -> tuple[Vector, Vector]:
         x, duals = super().undo(x, duals)
         inner = self.inner
-        jacobian = SparseMatrix.of(inner.jacobian_pattern, inner.jacobian(x), inner.m, inner.n)
+        jacobian = jacobian_at(inner, x)
         reduced_costs = inner.gradient(x) - jacobian.transposed_times(duals)
         for takeover in reversed(self._takeovers):
             change = takeover.restore(reduced_costs, inner.m)

@@ -16,10 +16,8 @@ class Restriction(Wrapper):
         super().__init__(inner)
         self._free = lower < upper
         self._held = lower
-        self._variables, self._rows = variables, rows = (
-            self._free.nonzero()[0],
-            kept_rows.nonzero()[0],
-        )
+        variables, rows = self._free.nonzero()[0], kept_rows.nonzero()[0]
+        self._variables, self._rows = variables, rows
         self.x_lower, self.x_upper = lower[variables], upper[variables]
         self.row_lower, self.row_upper = inner.row_lower[rows], inner.row_upper[rows]
         self.linear_rows = inner.linear_rows[rows]
@@ -40,6 +38,10 @@ class Restriction(Wrapper):
 
     def undo(self, x: Vector, duals: Vector) -> tuple[Vector, Vector]:
         return self._inner_x(x), self._inner_weights(duals)
+
+    def own_row(self, inner_row: int) -> int | None:
+        places = np.flatnonzero(self._rows == inner_row)
+        return int(places[0]) if len(places) else None
 
     @property
     def hessian_pattern(self) -> Pattern:

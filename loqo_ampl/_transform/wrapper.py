@@ -22,6 +22,10 @@ class Wrapper(Problem):
         """The inner problem's point and duals; may raise `EvaluationError`."""
         return x, duals
 
+    def own_row(self, inner_row: int) -> int | None:
+        """The index here of one of the inner problem's rows, if it has been kept."""
+        return inner_row
+
     @property
     def hessian_pattern(self) -> Pattern:
         return self.inner.hessian_pattern
@@ -55,3 +59,11 @@ def undo_all(problem: Problem, base: Problem, x: Vector, duals: Vector) -> tuple
         x, duals = problem.undo(x, duals)
         problem = problem.inner
     return x, duals
+
+
+def row_within(problem: Problem, model_row: int | None) -> int | None:
+    """Carry the index of a row of the user's model, as errors give it, through every wrapper."""
+    if not isinstance(problem, Wrapper):
+        return model_row
+    inner_row = row_within(problem.inner, model_row)
+    return None if inner_row is None else problem.own_row(inner_row)

@@ -160,3 +160,9 @@ def test_the_header_and_the_date_need_no_numpy():
         "assert ASL_DATE > 20190000 and 'numpy' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize(("suffix", "notices"), [("sosno", 1), ("sos", 1), ("priority", 0)])
+def test_special_ordered_sets_are_not_dropped_in_silence(load, suffix, notices):
+    problem = load(Stub(2, extra=[("S", 0, 2, suffix), ("", 0, 1), ("", 1, 1)]))
+    assert problem.notices == ["ignoring special ordered sets"] * notices

@@ -62,7 +62,9 @@ def test_rows_far_worse_conditioned_than_the_first_regularisation_are_solved():
 def test_the_products_agree_with_dense_ones():
     random = np.random.default_rng(0)
     dense = random.normal(size=(5, 7)) * (random.random((5, 7)) < 0.5)
-    matrix, x, y = SparseMatrix.of(*entries(dense), 5, 7), random.normal(size=7), np.arange(5.0)
+    pattern, values = entries(dense)
+    matrix = SparseMatrix(pattern.rows, pattern.columns, values, 5, 7)
+    x, y = random.normal(size=7), np.arange(5.0)
     assert matrix.times(x) == pytest.approx(dense @ x)
     assert matrix.transposed_times(y) == pytest.approx(y @ dense)
     assert matrix.summed_terms(x) == pytest.approx(np.abs(dense * x).sum(axis=1))

@@ -146,3 +146,25 @@ def test_a_scaling_factor_changes_the_path_and_not_the_answer(item, factor):
 def test_a_scaling_factor_does_not_loosen_the_tolerance():
     text = f"{SCALABLE} let c.scaling_factor := 1e-9; let f.scaling_factor := 1e-9;"
     assert optimum(text, "auto").x == near([-3, -4])
+
+
+@both_methods
+@pytest.mark.parametrize("constant", [1e6, 1e9, 1e12])
+def test_a_large_constant_in_the_objective_does_not_end_the_solve(method, constant):
+    text = f"var x := -1.2; var y := 1; minimize f: {constant} + 100*(y - x^2)^2 + (1 - x)^2;"
+    assert optimum(text, method).x == near([1, 1], 1e-3)
+
+
+@both_methods
+def test_a_large_constant_in_the_objective_does_not_hide_a_bound(method):
+    text = "var x >= 0, <= 100 := 50; var y >= 2 := 9; minimize f: 1e12 + (x - 1)^2 + y^2;"
+    assert optimum(text, method).x == near([1, 2], 1e-3)
+
+
+def test_a_step_on_trust_is_never_a_wild_one():
+    junction = """
+        param n := 60; var u {0..n + 1} >= -5, <= 705; fix u[0] := 0; fix u[n + 1] := 700;
+        minimize f: sum {i in 1..n} (u[i-1] - 2*u[i] + u[i+1] + exp(-40*u[i])/100
+            - exp(40*(u[i] - 700))/10 + (if i < 0.9*n then -0.01 else 0.1))^2;"""
+    objectives = history(junction, "auto", iterlim=40).column("objective")
+    assert max(objectives) < 1e6 * objectives[0]

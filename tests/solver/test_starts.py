@@ -12,6 +12,7 @@ from support.solving import (
     optimum,
     solve,
     start_at,
+    values,
     watch,
     within_bounds,
 )
@@ -134,3 +135,15 @@ def test_an_interrupted_multistart_keeps_the_best_optimum_so_far():
     cut = solve(WELLS, "auto", multistart=10, iterlim=single.iterations + 1)
     assert cut.status is Status.ITERATION_LIMIT
     assert cut.objective <= single.objective
+
+
+def test_a_large_constant_does_not_make_a_guess_a_solution():
+    text = "var x := 50; var y; minimize f: 1e12 + (x - 1)^2 + y; s.t. c := 1: y + 0.1*x >= 0;"
+    assert optimum(text, "auto").x == near([1.05, -0.105], 1e-3)
+
+
+def test_an_undefined_row_behind_a_removed_one_moves_only_its_own_variables():
+    problem = model("""
+        var a := -3; var z := -1; var u; minimize f: (a^2 - 9)^2 + (z - 2)^2 + u^2;
+        free: u^4 <= Infinity; domain: log(z) >= -5; disc: a^2 + u^2 <= 1000;""")
+    assert values(problem, optimum(problem, "auto").x) == near({"a": -3, "z": 2, "u": 0})

@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from loqo_ampl._arrays import Mask, Vector
+from loqo_ampl._jacobian import jacobian_at
 from loqo_ampl._linalg.sparse import SparseMatrix
 from loqo_ampl._optimality import violations
 from loqo_ampl._problem import Problem
@@ -18,8 +19,7 @@ class Snapshot:
     def __init__(self, problem: Problem, x: Vector, tolerance: float) -> None:
         self.problem, self.x, self.tolerance = problem, x, tolerance
         self.rows = problem.rows(x)
-        pattern, values = problem.jacobian_pattern, problem.jacobian(x)
-        self.jacobian = SparseMatrix.of(pattern, values, problem.m, problem.n)
+        self.jacobian = jacobian_at(problem, x)
 
     @cached_property
     def shortfalls(self) -> Vector:
