@@ -1,5 +1,7 @@
 """The first iterate: its point, slacks and multipliers."""
 
+from functools import cached_property
+
 import numpy as np
 
 from loqo_ampl._arrays import Vector
@@ -17,8 +19,7 @@ LEAST_SLACK = 1e-8
 FAR_BOUND = 1e10  # models write a bound this far off to mean none
 FIRST_MU = 10.0  # z starts at 1, or lower where its product would exceed this
 WILD_DUAL = 1e3  # an estimate beyond this, in a scaled model, says that the rows are dependent
-# E for equalities in the least-squares problems, small enough to hold them and no more.
-FIRM_MOVE, FIRM_DUALS = 1e-6, 1e-8
+FIRM = 1e-7  # E for equalities in least-squares problems, small enough to hold them and no more
 CRAMPED = 0.3  # the share of the way to the rows at which a bound blocks a cramped start
 MOST_WORSENING = 10.0  # of the violation of curved rows, by the move to a roomy start
 ACTIVE_DISTANCE, LEAST_DISTANCE = 1e-3, 1e-11  # a side this near weighs 1, and at most 1e16
@@ -44,11 +45,35 @@ def moved_inside(problem: Problem, x: Vector, distance: float) -> Vector:
     return np.where(x <= lower, lower + inset, np.where(x >= upper, upper - inset, x))
 
 
-def move_to_rows(form: StandardForm, kkt: KktSystem, x: Vector, softness: float = 1.0) -> Vector:
-    """A short move that nearly meets the linearised rows; `softness` is that of the equalities."""
-    problem, rows = form.problem, form.problem.rows(x)
-    missed = np.clip(rows, problem.row_lower, problem.row_upper) - rows
-    return _least_squares(form, kkt, x, np.concatenate([np.zeros(form.n), missed]), softness)[0]
+class LeastSquares:
+    """The KKT system at x with H = 0 and D = E = I, but for the equalities' `softness`.
+
+    It is factored on first use, and serves until `kkt` is loaded with something else.
+    """
+
+    def __init__(self, form: StandardForm, kkt: KktSystem, x: Vector, softness: float) -> None:
+        self._form, self._kkt, self._x, self._softness = form, kkt, x, softness
+
+    def move_to_rows(self) -> Vector:
+        """A short move that nearly meets the linearised rows."""
+        form, problem = self._form, self._form.problem
+        rows = problem.rows(self._x)
+        missed = np.clip(rows, problem.row_lower, problem.row_upper) - rows
+        return self._solve(np.concatenate([np.zeros(form.n), missed]))[: form.n]
+
+    def duals(self, side: Vector) -> Vector:
+        return self._solve(side)[self._form.n :]
+
+    @cached_property
+    def _is_factored(self) -> bool:
+        diagonal = np.ones(self._kkt.size)
+        diagonal[self._form.n :][self._form.equality_rows] = self._softness
+        return _factor_without_hessian(self._form, self._kkt, self._x, diagonal)
+
+    def _solve(self, side: Vector) -> Vector:
+        if not (side.any() and self._is_factored):
+            return np.zeros(len(side))
+        return np.nan_to_num(self._kkt.solve_roughly(side), posinf=0.0, neginf=0.0)
 
 
 def paper_start(form: StandardForm, kkt: KktSystem, x: Vector, push: float) -> Iterate:
@@ -65,7 +90,7 @@ def paper_start(form: StandardForm, kkt: KktSystem, x: Vector, push: float) -> I
 
     gradient, duals = problem.gradient(x), problem.guess.duals
     if duals is None:
-        duals = _least_squares(form, kkt, x, np.concatenate([gradient, np.zeros(form.m)]))[1]
+        duals = LeastSquares(form, kkt, x, 1.0).duals(np.concatenate([gradient, np.zeros(form.m)]))
     jacobian = jacobian_at(problem, x)
     net = np.concatenate([gradient - jacobian.transposed_times(duals), duals])
     return Iterate(point, np.maximum(form.select(net), 0.0) + push, Origin())
@@ -78,7 +103,7 @@ def cold_point(form: StandardForm, x: Vector, push: float = PUSH) -> Point:
 
 
 def cold_start(point: Point, kkt: KktSystem, mu: float = FIRST_MU) -> Iterate:
-    return with_estimated_duals(point, kkt, np.minimum(1.0, mu / point.slacks), Origin())
+    return _cold_start(point, LeastSquares(point.form, kkt, point.x, FIRM), mu)
 
 
 def roomy_start(point: Point, kkt: KktSystem) -> Iterate:
@@ -89,12 +114,13 @@ def roomy_start(point: Point, kkt: KktSystem) -> Iterate:
     form, problem = point.form, point.form.problem
     if not (form.pairs and form.m):
         return cold_start(point, kkt)
-    move = move_to_rows(form, kkt, point.x, FIRM_MOVE)
+    system = LeastSquares(form, kkt, point.x, FIRM)
+    move = system.move_to_rows()
     jacobian = jacobian_at(problem, point.x)
     change = form.select(np.concatenate([move, jacobian.times(move)]))
     distances = (point.values + change)[: form.pairs]
     if step_to_boundary(point.slacks, distances - point.slacks, 1.0) > CRAMPED:
-        return cold_start(point, kkt)
+        return _cold_start(point, system, FIRST_MU)
     room = -float(distances[distances < 0].mean())
     inset = np.minimum(room, MOST_ROOM_SHARE * (problem.x_upper - problem.x_lower))
     x = np.clip(point.x + move, problem.x_lower + inset, problem.x_upper - inset)
@@ -123,13 +149,21 @@ def warm_start(form: StandardForm, x: Vector, net: Vector, mu: float) -> Iterate
 
 def with_estimated_duals(point: Point, kkt: KktSystem, z: Vector, origin: Origin) -> Iterate:
     """An iterate whose equalities have the least-squares multipliers, unless those are wild."""
+    return _with_duals(point, LeastSquares(point.form, kkt, point.x, FIRM), z, origin)
+
+
+def _cold_start(point: Point, system: LeastSquares, mu: float) -> Iterate:
+    return _with_duals(point, system, np.minimum(1.0, mu / point.slacks), Origin())
+
+
+def _with_duals(point: Point, system: LeastSquares, z: Vector, origin: Origin) -> Iterate:
     form = point.form
     multipliers = np.zeros(form.conditions)
     multipliers[: form.pairs] = z
     if len(form.equality_rows):
         side = form.net(multipliers)
         side[: form.n] = form.problem.gradient(point.x) - side[: form.n]
-        duals = _least_squares(form, kkt, point.x, side, FIRM_DUALS)[1]
+        duals = system.duals(side)
         if largest(duals) <= WILD_DUAL:
             multipliers[form.pairs :] = duals[form.equality_rows]
     return Iterate(point, multipliers, origin)
@@ -161,18 +195,6 @@ def _room(form: StandardForm) -> Vector:
     problem = form.problem
     widths = problem.x_upper - problem.x_lower, problem.row_upper - problem.row_lower
     return np.concatenate(widths).take(form.entries[: form.pairs])
-
-
-def _least_squares(
-    form: StandardForm, kkt: KktSystem, x: Vector, side: Vector, softness: float = 1.0
-) -> tuple[Vector, Vector]:
-    """Solve the KKT system with H = 0 and D = E = I, but for the equalities' `softness`."""
-    diagonal = np.ones(kkt.size)
-    diagonal[form.n :][form.equality_rows] = softness
-    is_factored = _factor_without_hessian(form, kkt, x, diagonal)
-    solution = kkt.solve_roughly(side) if is_factored else np.zeros(kkt.size)
-    solution = np.nan_to_num(solution, posinf=0.0, neginf=0.0)
-    return solution[: form.n], solution[form.n :]
 
 
 def _factor_without_hessian(

@@ -11,7 +11,7 @@ from loqo_ampl._barrier.iterate import Iterate
 from loqo_ampl._barrier.loop import Strategy, follow_path
 from loqo_ampl._barrier.merit import FullStep, MeritSearch
 from loqo_ampl._barrier.mu import CentralityRule
-from loqo_ampl._barrier.start import move_to_rows, moved_inside, paper_start
+from loqo_ampl._barrier.start import LeastSquares, moved_inside, paper_start
 from loqo_ampl._errors import EvaluationError
 from loqo_ampl._linalg.kkt import KktSystem
 from loqo_ampl._linalg.vectors import largest
@@ -59,7 +59,7 @@ def _start(form: StandardForm, kkt: KktSystem, push: float, options: Options) ->
     x = placed(problem.guess.x)
     if problem.m and not problem.guess.x_given.any():  # LOQO then picks its own point
         with suppress(EvaluationError):
-            x = placed(x + move_to_rows(form, kkt, x))
+            x = placed(x + LeastSquares(form, kkt, x, 1.0).move_to_rows())
     return paper_start(form, kkt, x, push)
 
 
