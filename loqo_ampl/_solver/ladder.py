@@ -37,6 +37,10 @@ RUNGS = (
 # The rungs may use this share of the iterations. The rest go to the most promising attempt, if
 # there is no verdict by then.
 RUNG_SHARE = 0.7
+# The shakes of the best point before a local "infeasible". They may double the iterations, but
+# must leave room for a whole descent, or that verdict would be lost to the limit.
+DOUBT_RADII = (1.0, 10.0, 100.0) * 6
+DOUBT_ROOM = USUAL_LEASH.allowance
 PRICE_GROWTH, MOST_PRICE = 100.0, 1e7
 MOST_SADDLES = 5
 
@@ -66,6 +70,7 @@ class Ladder:
             self._try_rung(recipe, seed=number)
         if self._ledger.least_violated is None:
             self._seek_feasibility(self._best_x)
+        self._doubt_infeasibility()
         if self._promising and not (self._verdict() or self._ledger.is_infeasible):
             self._follow(self._promising, to_the_end=True)
         is_infeasible = self._ledger.is_infeasible
@@ -86,8 +91,19 @@ class Ladder:
         if self._ledger.has_met_rows or self._verdict():
             return
         x = descend_violation(self._problem, x, self._kkt, self._context)
+        self._note_if_best(x)
         if self._ledger.has_met_rows and not self._verdict():
             self._try_from(x, NEARBY)
+
+    def _doubt_infeasibility(self) -> None:
+        """Curved rows may be met elsewhere. Descents of the violation alone are cheap, and find
+        that more often than whole attempts do."""
+        progress, random = self._context.progress, np.random.default_rng(len(RUNGS))
+        last = min(2 * progress.iterations, progress.iterations + progress.remaining - DOUBT_ROOM)
+        for radius in DOUBT_RADII:
+            if self._verdict() or not self._ledger.is_infeasible or progress.iterations >= last:
+                return
+            self._seek_feasibility(random_point(self._problem, self._best_x, radius, random))
 
     def _try_rung(self, recipe: Recipe, seed: int) -> None:
         problem = self._problem
@@ -129,13 +145,17 @@ class Ladder:
             return not to_the_end and (attempt.is_crawling or (self._is_late() and not is_first))
 
         ending = attempt.run(should_pause)
-        is_best = self._ledger.rank(self._ledger.best) < self._best_rank
-        if is_best:
-            self._best_rank = self._ledger.rank(self._ledger.best)
-            self._best_x = attempt.carried_to(self._problem, attempt.best.x)
+        is_best = self._note_if_best(attempt.carried_to(self._problem, attempt.best.x))
         if ending is Ending.PAUSED and not attempt.is_elastic and (is_best or not self._promising):
             self._promising = attempt
         return ending
+
+    def _note_if_best(self, x: Vector) -> bool:
+        """Take x for the point by which the ledger has improved, if it has."""
+        rank = self._ledger.rank(self._ledger.best)
+        if is_best := rank < self._best_rank:
+            self._best_x, self._best_rank = x, rank
+        return is_best
 
     def _leave_saddles(self, attempt: Attempt) -> Ending:
         """A stationary point stays the answer unless its negative curvature leads lower."""

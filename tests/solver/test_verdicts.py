@@ -178,3 +178,10 @@ def test_elastic_rows_that_stay_stretched_are_not_optimal():
         var x := 1e8; var y := 1e8; minimize f: (x - 1e8)^2; s.t. a: x - y = 2; s.t. b: x - y = 1;
     """
     assert solve(text, "auto", iterlim=400).status.code >= 200
+
+
+@pytest.mark.parametrize(("flatness", "radius"), [(8, 30), (20, 60)])
+def test_curves_that_nearly_meet_at_the_start_and_do_meet_far_away(flatness, radius):
+    text = f"""var x := 1; var y := 1; minimize f: 0;
+        parabola: x^2 + {flatness}*y = 0; circle: x^2 + (y + {radius})^2 = ({radius} + 0.3)^2;"""
+    assert solve(text, "auto").status is Status.OPTIMAL
