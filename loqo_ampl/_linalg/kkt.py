@@ -27,9 +27,9 @@ MOST_DELTA_CHANGE = 100.0
 EQUILIBRATION_PASSES = 2  # each halves the logarithm of the imbalance
 EMPTY_ROW = 1e-100  # a row with no larger entry has no scale of its own
 
-# Relative residuals: the one that refinement aims at, the one that is not worth a second solve
-# since Newton's method is no more exact itself, and the one worth a new factorisation.
-ACCURATE, SUFFICIENT, UNUSABLE = 1e-8, 1e-6, 1e-4
+# Relative residuals: the one that refinement aims at, and the one worth a new factorisation.
+ACCURATE = 1e-8
+UNUSABLE = 1e-4
 MOST_REFACTORIZATIONS = 2
 
 
@@ -97,7 +97,7 @@ class KktSystem:
         """A solve that is refined until the equilibrated residual is small."""
         scaled_side = np.multiply(self._scale, right_side, out=self._work)
         norm = math.sqrt(scaled_side @ scaled_side)
-        best = self._solve_refined(right_side, norm)
+        best = self._solve_refined(right_side, ACCURATE * norm)
         while not best.residual_norm <= UNUSABLE * norm and self._refactorizations_left:
             self._refactorizations_left -= 1
             delta, proposal = self._delta, self._next_delta
@@ -105,7 +105,7 @@ class KktSystem:
                 break
             retry = None
             if self._factor_with(proposal):
-                retry = self._solve_refined(right_side, norm)
+                retry = self._solve_refined(right_side, ACCURATE * norm)
             if retry is None or retry.residual_norm > 0.5 * best.residual_norm:
                 self._factor_with(delta)
                 self._next_delta, self._refactorizations_left = delta, 0
@@ -136,7 +136,7 @@ class KktSystem:
         add_multiple(self._diagonal, delta, regularization, self._values[: self.size])
         return self.factorization.factor(self._values, self.n)
 
-    def _solve_refined(self, right_side: Vector, norm: float) -> Refined:
+    def _solve_refined(self, right_side: Vector, goal: float) -> Refined:
         """Residuals are measured in equilibrated units, and unknowns in their own."""
         scale = self._scale
 
@@ -151,9 +151,6 @@ class KktSystem:
         residual = self.multiply(first)
         np.subtract(right_side, residual, out=residual)
         residual *= scale
-        if (error := math.sqrt(residual @ residual)) <= SUFFICIENT * norm:
-            return Refined(first, error, 0)
-        goal = ACCURATE * norm
         refined = refine(multiply, precondition, first, residual, goal)
         if refined.steps > 1 or not refined.residual_norm <= goal:
             self._propose_delta(first, residual)
