@@ -20,6 +20,7 @@ STEEPEST = 1e100  # a slope whose power is still finite
 VALUE_ROUNDING = 1e-14  # the relative change of a computed function that means nothing
 # A long sum is noisier than that. A step that promises less than the noise cannot be judged.
 NOISE, NOISY_RISE, NOISY_VIOLATION = 1e-11, 1e-9, 1e-10
+SLIGHT_RISE = 1e-6  # the most that less violation can excuse, where that is only noise
 MOST_VETOES = 25  # by old entries, after which they are taken to be in the way
 
 
@@ -61,7 +62,8 @@ class Filter:
         if seeks_descent and violation <= self._small:
             improves = descends
         else:
-            improves = trial.violation < goal[0] or barrier + change <= goal[1]
+            excuses = violation > NOISY_VIOLATION or change <= SLIGHT_RISE * max(LEAST_SIZE, size)
+            improves = (excuses and trial.violation < goal[0]) or barrier + change <= goal[1]
         if not improves or self._is_vetoed(trial.violation, barrier + change):
             return False
         if not descends:
