@@ -32,6 +32,7 @@ class Assessment:
     dual_error: float  # the worst multiplier that no active bound or row accounts for
     slope_error: float  # as `dual_error`, but a large objective excuses nothing
     violation: float  # as `primal_error`, but large terms excuse little more than rounding
+    miss: float  # the same, where they excuse nothing
 
     def is_optimal(self, tolerance: float) -> bool:
         return self.primal_error <= tolerance and self.dual_error <= tolerance
@@ -65,7 +66,8 @@ def assess(problem: Problem, x: Vector, duals: Vector) -> Assessment:
     sizes = np.concatenate([cost_sizes * x_sizes, dual_sizes * row_sizes])
     dual_error = _worst(counted / np.maximum(sizes, abs(objective)))
     dual_objective = objective - sense * float(x_products.sum() + row_products.sum())
-    errors = primal_error, dual_error, _worst(counted / sizes), violation
+    miss = _worst(outside, violations(rows, row_lower, row_upper, 1.0))
+    errors = primal_error, dual_error, _worst(counted / sizes), violation, miss
     return Assessment(x, duals, reduced_costs, objective, dual_objective, *errors)
 
 

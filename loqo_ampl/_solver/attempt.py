@@ -146,19 +146,18 @@ class Attempt:
         """The stopping rule proposes a point; the optimality test on the user's model decides."""
         iterate = self.iterate
         if self.problem.objective_degree == 0 and self._is_feasible_enough(is_settled):
-            is_optimal = self._context.ledger.enter_converged(
-                self.problem, iterate.x, 0 * iterate.y
-            )
-            return Ending.OPTIMAL if is_optimal else None
+            return Ending.OPTIMAL if self._is_optimal(0 * iterate.y) else None
         meets_rule = self._measures.meet(self._accuracy) or (is_settled and self._is_at_rounding())
         if iterate.restoring or not meets_rule:
             return None
-        is_rigid, ledger = self._stretch() <= self._accuracy.infeasibility, self._context.ledger
-        point = self.problem, iterate.x, iterate.y
-        if is_rigid and ledger.enter_converged(*point, is_at_rest=self._is_at_rest):
+        if self._stretch() <= self._accuracy.infeasibility and self._is_optimal(iterate.y):
             return Ending.OPTIMAL
         self._rejections += 1
         return Ending.REJECTED if self.is_elastic and self._rejections > SETTLED else None
+
+    def _is_optimal(self, duals: Vector) -> bool:
+        point = self.problem, self.iterate.x, duals
+        return self._context.ledger.enter_converged(*point, is_at_rest=self._is_at_rest)
 
     def _stretch(self) -> float:
         """How far the rows give way, if they are elastic."""

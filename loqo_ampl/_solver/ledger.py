@@ -20,6 +20,7 @@ class Ledger:
         self.optimum: Assessment | None = None
         self.near_optimum: Assessment | None = None
         self.least_violated: Assessment | None = None  # of the local minima of the violation
+        self._least_miss = math.inf  # likewise
         self.has_met_rows = False  # a feasible point has been seen
         self._best: Assessment | None = None
 
@@ -38,7 +39,7 @@ class Ledger:
         with suppress(EvaluationError):
             point = assess(self.problem, *undo_all(source, self.problem, x, duals))
             self._best = self._better(self._best, point)
-            self.has_met_rows |= point.violation <= self.tolerance
+            self.has_met_rows |= point.violation <= self.tolerance and not self._is_suspect(point)
             return point
         return None
 
@@ -46,35 +47,44 @@ class Ledger:
         """Enter a point that meets the scaled rows. Scaling alone can make a row look met, and so
         can large terms in the unscaled one, but not both at once."""
         point = self.enter(source, x, np.zeros(source.m))
-        self.has_met_rows |= point is not None and point.primal_error <= self.tolerance
+        if point and point.primal_error <= self.tolerance and not self._is_suspect(point):
+            self.has_met_rows = True
 
     def enter_converged(
         self, source: Problem, x: Vector, duals: Vector, *, is_at_rest: bool = False
     ) -> bool:
         """Enter a point that meets the stopping rule; tell whether it is optimal.
 
-        The size of the objective excuses a slope only once the method can move no further. It may
-        be a mere constant, which must not end the solve early.
+        A large objective excuses a slope, and large terms a violation, only once the method can
+        move no further: the one may be a mere constant, and the others come from a distant start.
         """
         point = self.enter(source, x, duals)
-        if point is None or not point.is_optimal(self.tolerance):
+        if point is None or not point.is_optimal(self.tolerance) or self._is_suspect(point):
             return False
-        if not is_at_rest and point.slope_error > NEARLY * self.tolerance:
+        if not is_at_rest and max(point.slope_error, point.violation) > NEARLY * self.tolerance:
             return False
         self.optimum = point
         return True
 
     def enter_nearly_converged(self, source: Problem, x: Vector, duals: Vector) -> None:
         point = self.enter(source, x, duals)
-        if point and max(point.primal_error, point.dual_error / NEARLY) <= self.tolerance:
+        if point is None or self._is_suspect(point):
+            return
+        if max(point.primal_error, point.dual_error / NEARLY) <= self.tolerance:
             self.near_optimum = self._better(self.near_optimum, point)
 
     def enter_least_violated(self, source: Problem, x: Vector) -> None:
         if point := self.enter(source, x, np.zeros(source.m)):
             self.least_violated = self._better(self.least_violated, point)
+            self._least_miss = min(self._least_miss, point.miss)
 
     def rank(self, point: Assessment) -> tuple[float, float]:
         return max(point.violation, self.tolerance), point.objective
+
+    def _is_suspect(self, point: Assessment) -> bool:
+        """Whether the point misses the rows about as far as a local minimum of the violation did.
+        If it looks feasible, that is only because its terms are larger."""
+        return self.is_infeasible and point.miss > max(self._least_miss / 2, self.tolerance)
 
     def _better(self, old: Assessment | None, new: Assessment) -> Assessment:
         return min(old or new, new, key=self.rank)
@@ -89,4 +99,4 @@ def _unevaluated(problem: Problem) -> Assessment:
     x = np.minimum(np.maximum(problem.guess.x, problem.x_lower), problem.x_upper)
     x = np.where(np.isfinite(x), x, problem.guess.x)
     zeros = np.zeros(problem.m), np.zeros(problem.n)
-    return Assessment(x, *zeros, math.nan, math.nan, math.inf, math.inf, math.inf, math.inf)
+    return Assessment(x, *zeros, math.nan, math.nan, *(math.inf,) * 5)

@@ -185,3 +185,11 @@ def test_curves_that_nearly_meet_at_the_start_and_do_meet_far_away(flatness, rad
     text = f"""var x := 1; var y := 1; minimize f: 0;
         parabola: x^2 + {flatness}*y = 0; circle: x^2 + (y + {radius})^2 = ({radius} + 0.3)^2;"""
     assert solve(text, "auto").status is Status.OPTIMAL
+
+
+@pytest.mark.parametrize("objective", ["0", "(x - 1)^2 + (y - 2)^2"])
+@pytest.mark.parametrize("power", [2, 4, 6])
+def test_a_distant_restart_does_not_hide_a_conflict(objective, power):
+    difference = f"x^{power} - y^{power}"
+    text = f"var x; var y; minimize f: {objective}; a: {difference} >= 0.01; b: {difference} <= 0;"
+    assert solve(text, "auto").status is Status.INFEASIBLE
