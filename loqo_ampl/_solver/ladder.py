@@ -98,10 +98,12 @@ class Ladder:
     def _doubt_infeasibility(self) -> None:
         """Curved rows may be met elsewhere. Descents of the violation alone are cheap, and find
         that more often than whole attempts do."""
+        if self._verdict() or not self._ledger.is_infeasible:
+            return
         progress, random = self._context.progress, np.random.default_rng(len(RUNGS))
         last = min(2 * progress.iterations, progress.iterations + progress.remaining - DOUBT_ROOM)
         for radius in DOUBT_RADII:
-            if self._verdict() or not self._ledger.is_infeasible or progress.iterations >= last:
+            if self._ledger.has_met_rows or progress.iterations >= last:
                 return
             self._seek_feasibility(random_point(self._problem, self._best_x, radius, random))
 
