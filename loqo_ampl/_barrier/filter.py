@@ -48,7 +48,7 @@ class Filter:
         point, mu = ray.iterate.point, ray.step.mu
         violation, barrier = point.violation, point.barrier(mu)
         change, size = trial.barrier(mu) - barrier, abs(barrier)
-        if self.is_wild(ray, trial):
+        if self._is_beyond_excuse(trial.violation, change, size):
             return False
         is_noise = abs(ray.slope) <= NOISE * size and change <= NOISY_RISE * size
         if is_noise and trial.violation <= min(max(violation, NOISY_VIOLATION), self._small):
@@ -75,14 +75,18 @@ class Filter:
         if trial is None:
             return True
         barrier = ray.iterate.point.barrier(ray.step.mu)
-        rise, size = trial.barrier(ray.step.mu) - barrier, max(LEAST_SIZE, abs(barrier))
-        return not (trial.violation <= self._large and -math.inf < rise <= MOST_RISE * size)
+        rise = trial.barrier(ray.step.mu) - barrier
+        return self._is_beyond_excuse(trial.violation, rise, abs(barrier))
 
     def shortest(self, ray: Ray) -> float:
         """Well below this step length, even the linear model promises no acceptable point."""
         if ray.slope >= 0:
             return VIOLATION_MARGIN
         return min(VIOLATION_MARGIN, BARRIER_MARGIN * ray.iterate.point.violation / -ray.slope)
+
+    def _is_beyond_excuse(self, violation: float, rise: float, size: float) -> bool:
+        most_rise = MOST_RISE * max(LEAST_SIZE, size)
+        return not (violation <= self._large and -math.inf < rise <= most_rise)
 
     def _is_vetoed(self, violation: float, barrier: float) -> bool:
         vetoed = any(violation > entry[0] and barrier > entry[1] for entry in self._entries)

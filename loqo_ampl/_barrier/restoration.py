@@ -149,7 +149,7 @@ class _Restoration:
         """Armijo's search; the point itself and a length of 0 if it fails."""
         form = point.form
         merit = self._squares(point) - self._mu * point.log_slacks
-        dw = form.select(np.concatenate([dx, np.zeros(form.m)]))[: form.pairs]
+        dw = form.select_pairs(np.concatenate([dx, np.zeros(form.m)]))
         length = step_to_boundary(point.slacks, dw, LEAST_FRACTION)
         for _ in range(MOST_HALVINGS):
             try:

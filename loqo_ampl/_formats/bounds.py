@@ -11,7 +11,7 @@ import numpy as np
 
 from loqo_ampl._arrays import Vector
 from loqo_ampl._errors import InputError
-from loqo_ampl._formats.text import decode_text
+from loqo_ampl._formats.text import decode_text, read_bytes
 from loqo_ampl._problem import Problem
 
 _TEXT_START = re.compile(r"\s*Bounds, x; arith 0\s+([0-9]{1,18})(?!\S)")
@@ -22,11 +22,9 @@ _VALUES_OFFSET = 24
 
 def apply_bounds_file(path: str, problem: Problem) -> None:
     """Replaces the problem's variable bounds and primal guess. Raises `InputError`."""
+    data = read_bytes(path, f"cannot read the bounds file {path}")
     try:
-        with open(path, "rb") as stream:
-            lower, start, upper = _triples(stream.read(), problem.n).T.copy()
-    except OSError as error:
-        raise InputError(f"cannot read the bounds file {path}: {error.strerror}") from None
+        lower, start, upper = _triples(data, problem.n).T.copy()
     except ValueError as error:
         raise InputError(f"bad bounds file {path}: {error}") from None
     problem.x_lower, problem.x_upper = lower, upper

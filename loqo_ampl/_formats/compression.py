@@ -1,17 +1,13 @@
 """Files that may be gzipped, under any name. An `InputError` gives the cause, not the path."""
 
 from loqo_ampl._errors import InputError
+from loqo_ampl._formats.text import read_bytes
 
 _GZIP_MARK = b"\x1f\x8b"
 
 
 def read_uncompressed(path: str) -> bytes:
-    try:
-        with open(path, "rb") as stream:
-            file = stream.read()
-    except (OSError, ValueError) as error:  # ValueError: a NUL in the path
-        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
-    return uncompressed(file)
+    return uncompressed(read_bytes(path, "cannot be read"))
 
 
 def uncompressed(file: bytes) -> bytes:

@@ -16,14 +16,18 @@ _SAMPLE_BYTES = 4096  # enough to tell UTF-16 without a mark by its zero bytes
 _AS_LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}  # from an escaped byte
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
-    """The text of a file, as `decode_text` gives it."""
+def read_bytes(path: str | os.PathLike[str], complaint: str) -> bytes:
+    """The whole file, or an `InputError` that gives the complaint and then the cause."""
     try:
         with open(path, "rb") as stream:
-            data = stream.read()
+            return stream.read()
     except (OSError, ValueError) as error:  # ValueError: a NUL in the path
-        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
-    return decode_text(data)
+        raise InputError(f"{complaint}: {getattr(error, 'strerror', error)}") from None
+
+
+def read_text(path: str | os.PathLike[str]) -> str:
+    """The text of a file, as `decode_text` gives it."""
+    return decode_text(read_bytes(path, f"cannot read {path}"))
 
 
 def decode_text(data: bytes) -> str:
