@@ -1,6 +1,5 @@
 import platform
 import signal
-from dataclasses import replace
 
 import pytest
 from support import solving
@@ -20,7 +19,7 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     if part := config.getoption("--without"):
-        solving.TUNING = replace(solving.TUNING, **{part: False})
+        solving.TUNING = solving.TUNING._replace(**{part: False})
 
 
 @pytest.fixture(autouse=True, scope="session")

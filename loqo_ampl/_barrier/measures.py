@@ -15,7 +15,7 @@ GAP_SHARE = 0.03  # a mu whose products fill only this much of the allowed gap i
 LEAST_GAP_SHARE = 1e-40  # mu's square stays a number
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Accuracy:
     """The user's tolerances, in the units of the problem that the loop sees."""
 

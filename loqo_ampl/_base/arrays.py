@@ -11,7 +11,7 @@ Places: TypeAlias = np.ndarray[tuple[int, ...], np.dtype[np.intp]]
 Mask: TypeAlias = np.ndarray[tuple[int, ...], np.dtype[np.bool_]]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Pattern:
     """Where a sparse matrix's values go: in any order, each position once, contiguous int32."""
 
@@ -20,3 +20,11 @@ class Pattern:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+
+def first_places(keys: Indices | Places) -> Places:
+    """Where each distinct key first stands, in the order of the keys. It spares `numpy.lib`."""
+    order = np.argsort(keys, kind="stable")
+    is_first = np.ones(len(keys), bool)
+    is_first[1:] = keys[order[1:]] != keys[order[:-1]]
+    return order[is_first]

@@ -66,9 +66,9 @@ _VALUED_FLAGS = {
     "--write-nl": "write_nl",
     "--plot": "plot",
 }
-_ASSIGNMENT = re.compile(r"\s*[\w.]*\s*=")
+_ASSIGNMENT = r"\s*[\w.]*\s*="
 _KEYWORDS_FOR_FILES = ("output_file=", "option_file_name=")
-_FILE_NAME = re.compile(r".*\.(nl|mod|dat|run|ampl|mps|qps|gz)", re.IGNORECASE | re.DOTALL)
+_FILE_NAME = r"(?is).*\.(nl|mod|dat|run|ampl|mps|qps|gz)"
 
 
 class UsageError(LoqoError):
@@ -141,11 +141,11 @@ def _is_file(argument: str, *, is_first: bool) -> bool:
         return True
     if not is_first and argument.lower().startswith(_KEYWORDS_FOR_FILES):
         return False
-    if _FILE_NAME.fullmatch(argument):
+    if re.fullmatch(_FILE_NAME, argument):
         return True
     if starts_with_keyword(argument):
         return False
-    return os.path.exists(argument) or (is_first and not _ASSIGNMENT.match(argument))
+    return os.path.exists(argument) or (is_first and not re.match(_ASSIGNMENT, argument))
 
 
 def _is_even(text: str) -> bool:

@@ -5,6 +5,7 @@ from contextlib import nullcontext
 
 from loqo_ampl._base.errors import LoqoError
 from loqo_ampl._base.words import counted
+from loqo_ampl._cli.announcing import announce_options, announce_solver
 from loqo_ampl._cli.command_line import (
     USAGE,
     Command,
@@ -14,7 +15,7 @@ from loqo_ampl._cli.command_line import (
 )
 from loqo_ampl._cli.console import console
 from loqo_ampl._cli.signals import deferred_signals
-from loqo_ampl._formats.kinds import is_ampl_text, is_mps_path
+from loqo_ampl._formats.kinds import find_stub, is_ampl_text, is_mps_path
 from loqo_ampl._options.keywords import read_settings
 
 
@@ -67,10 +68,21 @@ def _run_model(command: Command) -> int:
         return run_model_files(command)
     # From before NumPy loads, so that even an early signal gets a .sol file.
     with deferred_signals():
-        from loqo_ampl._cli.stub import solve_stub
-
-        solve_stub(command)
+        _run_stub(command)
     return 0
+
+
+def _run_stub(command: Command) -> None:
+    if len(command.files) > 1:
+        raise UsageError(f"one stub at a time, not both {' and '.join(command.files[:2])}")
+    announce_solver(command)
+    options, nl_path = announce_options(command), find_stub(command.files[0])
+    from loqo_ampl._formats.nl_parsing import parse_ahead
+
+    parsed = parse_ahead(nl_path, options.objno, command.function_libraries, options.run_sens)
+    from loqo_ampl._cli.stub import solve_stub  # and NumPy, while the stub is parsed
+
+    solve_stub(nl_path, command, options, parsed)
 
 
 def _reads_mps(command: Command) -> bool:

@@ -6,6 +6,7 @@ import signal
 import sys
 from importlib import import_module
 
+from loqo_ampl._cli.lazy_numpy import defer_numpy
 from loqo_ampl._cli.signals import EXIT_INTERRUPTED, deferred_signals, watch_for_second_interrupt
 
 # Python's default of 700 has the collector walk NumPy's modules again and again as they load.
@@ -21,6 +22,7 @@ def as_process(program: str, module: str) -> int:
     # The factorisation has its own threads; those of the BLAS would only spin while NumPy loads.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    defer_numpy()
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     try:
         with deferred_signals():  # one that comes during the imports waits for the solve

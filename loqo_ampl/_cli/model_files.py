@@ -5,16 +5,11 @@ from functools import partial
 from pathlib import Path
 
 from loqo_ampl._base.errors import InputError
+from loqo_ampl._cli.announcing import announce_options, announce_settings
 from loqo_ampl._cli.command_line import Command, UsageError
 from loqo_ampl._cli.console import console
 from loqo_ampl._cli.signals import deferred_signals
-from loqo_ampl._cli.solving import (
-    NO_MESSAGE,
-    announce_options,
-    announce_settings,
-    print_check,
-    solve_and_report,
-)
+from loqo_ampl._cli.solving import NO_MESSAGE, print_check, solve_and_report
 from loqo_ampl._formats.files import check_writable
 from loqo_ampl._formats.kinds import STUB_ENDING, is_ampl_text
 from loqo_ampl._mod.run import Order, Outcome, run_script, write_stub

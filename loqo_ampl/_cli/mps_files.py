@@ -7,13 +7,12 @@ from functools import partial
 from typing import Any
 
 from loqo_ampl._base.errors import InputError
+from loqo_ampl._cli.announcing import announce_notices, announce_settings
 from loqo_ampl._cli.command_line import Command, UsageError
 from loqo_ampl._cli.console import console, is_terminal
 from loqo_ampl._cli.solving import (
     WRITE_SOL,
     Stopwatch,
-    announce_notices,
-    announce_settings,
     print_check,
     print_solution,
     solve_and_report,

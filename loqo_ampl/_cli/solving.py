@@ -6,15 +6,14 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from loqo_ampl._base.errors import OptionError
-from loqo_ampl._cli.command_line import Command, options_variable
+from loqo_ampl._cli.announcing import announce_notices
+from loqo_ampl._cli.command_line import Command
 from loqo_ampl._cli.console import console, is_terminal
 from loqo_ampl._cli.signals import StopRequest, deferred_signals
 from loqo_ampl._formats.sol import Suffix
 from loqo_ampl._kinks import solve_model
 from loqo_ampl._options.declarations import Options
 from loqo_ampl._options.ipopt_keywords import OPTION_FILE
-from loqo_ampl._options.keywords import Settings, read_settings
 from loqo_ampl._report.explanation import explained
 from loqo_ampl._report.log import Log
 from loqo_ampl._report.message import (
@@ -64,28 +63,6 @@ class _Audience(Log):
 
     def wants_stop(self) -> bool:
         return self._stop.received
-
-
-def announce_options(command: Command, text: str | None = None) -> Options:
-    return announce_settings(command, text).options
-
-
-def announce_settings(command: Command, text: str | None = None) -> Settings:
-    """Reads `text` (by default `$loqo_options`), then the command's keywords, and echoes them."""
-    settings = read_settings(options_variable() if text is None else text, command.keywords)
-    echo = settings.echo if command.echo else []
-    announce_notices([*echo, *settings.notices, *settings.unknown.values()])
-    if settings.unknown:  # the ASL reports these on stdout, and bad values on stderr
-        hint = f'unknown keyword {", ".join(settings.unknown)}; "loqo -=" lists the keywords'
-        raise OptionError("\n".join([*settings.rejected, hint]))
-    if settings.rejected:
-        raise OptionError("\n".join(settings.rejected))
-    return settings
-
-
-def announce_notices(notices: Sequence[str]) -> None:
-    for notice in notices:
-        console.say(notice)
 
 
 def solve_and_report(

@@ -2,26 +2,26 @@
 
 import os
 import re
+from collections.abc import Callable
 from functools import partial
 
 from loqo_ampl._base.errors import InputError
-from loqo_ampl._cli.command_line import Command, UsageError, options_variable
+from loqo_ampl._cli.command_line import Command
 from loqo_ampl._cli.console import console
 from loqo_ampl._cli.solving import (
     WRITE_SOL,
     Stopwatch,
-    announce_options,
     print_check,
     print_solution,
     solve_and_report,
 )
 from loqo_ampl._formats.files import OutputError, check_writable
-from loqo_ampl._formats.kinds import STUB_ENDING, find_stub
+from loqo_ampl._formats.kinds import STUB_ENDING
 from loqo_ampl._formats.nl import NlProblem
+from loqo_ampl._formats.nl_parsing import ParsedStub
 from loqo_ampl._formats.sol import Answer, bound_suffixes, write_sol
 from loqo_ampl._models.opening import open_stub
 from loqo_ampl._options.declarations import Options
-from loqo_ampl._report.identity import SOLVER_NAME
 from loqo_ampl._report.message import all_notices, solve_message
 from loqo_ampl._sensitivity.sipopt import Reply
 from loqo_ampl._vocabulary.result import Solution
@@ -29,17 +29,13 @@ from loqo_ampl._vocabulary.result import Solution
 _FIRST_AMPL_TO_ERASE_BANNER = 20020401
 
 
-def solve_stub(command: Command) -> None:
+def solve_stub(
+    nl_path: str, command: Command, options: Options, parsed: Callable[[], ParsedStub] | None
+) -> None:
     """Raises `LoqoError` if there is no answer to give, or nowhere to put it."""
-    if len(command.files) > 1:
-        raise UsageError(f"one stub at a time, not both {' and '.join(command.files[:2])}")
-    if _wants_banner(command):
-        console.show_banner(f"{SOLVER_NAME}: ")
-    options = announce_options(command)
-    nl_path = find_stub(command.files[0])
     stopwatch = Stopwatch()
     with stopwatch.timing("Input"):
-        problem = read_problem(nl_path, command, options)
+        problem = read_problem(nl_path, command, options, parsed)
     try:
         if command.check:
             print_check(problem, options, command)
@@ -52,16 +48,10 @@ def solve_stub(command: Command) -> None:
         raise InputError(place + str(error).removeprefix(place)) from None
 
 
-def _wants_banner(command: Command) -> bool:
-    if command.check or command.json:
-        return False
-    if command.banner == "with keywords":
-        return bool(command.keywords or options_variable().strip())
-    return command.ampl and command.banner == "always"
-
-
-def read_problem(nl_path: str, command: Command, options: Options) -> NlProblem:
-    problem = open_stub(nl_path, options, command.function_libraries)
+def read_problem(
+    nl_path: str, command: Command, options: Options, parsed: Callable[[], ParsedStub] | None = None
+) -> NlProblem:
+    problem = open_stub(nl_path, options, command.function_libraries, parsed)
     if command.bounds_file is not None:
         from loqo_ampl._formats.bounds import apply_bounds_file
 

@@ -1,4 +1,4 @@
-"""The ASL behind a checking reader. Every call holds the GIL, so any thread may make it."""
+"""The ASL behind a checking reader. A call holds the GIL, so any thread may make it."""
 
 from typing import TypedDict, final, type_check_only
 
@@ -70,7 +70,8 @@ def read(
     objective_index: int,
     many_nodes: int,  # a stub of so many has its terms gathered in families
     libraries: bytes,  # paths, each ended by a NUL
-    with_expressions: bool = False,
+    with_expressions: bool,
+    is_alone: bool,  # no other thread calls this module meanwhile, so the GIL is released
     /,
 ) -> tuple[Model, Contents, Expressions | None]:
     """Unless asked for, the expressions come only with a model that may have a kink."""

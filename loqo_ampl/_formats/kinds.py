@@ -11,7 +11,7 @@ _MPS_COMPLETIONS = (".mps", ".qps", ".mps.gz", ".qps.gz", ".MPS", ".QPS")
 _AMPL_TEXT_ENDINGS = (".mod", ".run", ".dat", ".ampl")
 _SAMPLE_BYTES = 1 << 16
 # A stub begins with g, b, h or z and a digit, and an MPS file with capitals or a star.
-_STATEMENT = re.compile(r"\s*(#|/\*|[;{]|s\.t\.|[a-z_]{2,}(?=[\s;:{('\"]))")
+_STATEMENT = r"\s*(#|/\*|[;{]|s\.t\.|[a-z_]{2,}(?=[\s;:{('\"]))"
 
 
 def is_ampl_text(path: str) -> bool:
@@ -23,7 +23,7 @@ def is_ampl_text(path: str) -> bool:
         return False
     try:
         with open(path, "rb") as stream:
-            return _STATEMENT.match(decode_text(stream.read(_SAMPLE_BYTES))) is not None
+            return re.match(_STATEMENT, decode_text(stream.read(_SAMPLE_BYTES))) is not None
     except OSError:  # its reader will say why
         return False
 

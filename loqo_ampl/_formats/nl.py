@@ -1,10 +1,9 @@
 """AMPL's .nl files, evaluated by the ASL and, where terms repeat, by compiled programs."""
 
 import os
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
@@ -13,23 +12,17 @@ from loqo_ampl._base.errors import EvaluationError, InputError
 from loqo_ampl._base.threads import ALLOWED_THREADS
 from loqo_ampl._base.words import counted
 from loqo_ampl._expressions import _evaluator
-from loqo_ampl._expressions.asl import library_paths, one_line
 from loqo_ampl._expressions.layouts import TERM
 from loqo_ampl._formats.nl_bytes import read_names, read_stub
-from loqo_ampl._formats.nl_header import NATIVE_BYTE_ORDER, NlHeader, parse_header
+from loqo_ampl._formats.nl_header import NlHeader
+from loqo_ampl._formats.nl_parsing import ParsedStub, cause_of, parse_stub
 from loqo_ampl._vocabulary.problem import Guess, Problem, ScalingFactors
 
-# The ASL evaluates a smaller model in microseconds, so deriving programs for it would gain nothing.
-MANY_NODES = 1000
 _NODES_FOR_THREADS = 20_000  # a smaller model has no work to share, so no cores are counted
 
 _ON_VARIABLES, _ON_ROWS, _ON_OBJECTIVES = range(3)  # what a suffix is attached to
 _LINEAR, _QUADRATIC = 1, 2
 _VALUES = _evaluator.OBJECTIVE_VALUE, _evaluator.ROW_VALUES
-# What the ASL says before a cause speaks of its own numbering, not the user's.
-_ASL_PREAMBLE = (
-    r"(?s)^.*?(?:can't (?:evaluate|compute) |Error in (?=function))|^line \d+: (?=attempt)"
-)
 
 
 def read_nl(
@@ -38,46 +31,21 @@ def read_nl(
     objective: int = 1,
     function_libraries: Sequence[str] = (),
     with_expressions: bool = False,
+    parsed: Callable[[], ParsedStub] | None = None,
 ) -> "NlProblem":
     """Reads a stub, text or binary, gzipped or not, or raises `InputError`.
 
-    `objective` counts from 1; with 0, or more than the stub has, there is none.
+    `objective` counts from 1; with 0, or more than the stub has, there is none. `parsed` is what
+    `parse_ahead` gave for the same arguments.
     """
     path = os.fspath(path)
     try:
-        return NlProblem(
-            path, parse_stub(read_stub(path), objective, function_libraries, with_expressions)
-        )
+        wishes = objective, function_libraries, with_expressions
+        return NlProblem(path, parsed() if parsed else parse_stub(read_stub(path), *wishes))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except MemoryError:
         raise InputError(f"{path}: there is not enough memory to read it") from None
-
-
-class ParsedStub(NamedTuple):
-    header: NlHeader
-    objective_index: int
-    function_libraries: Sequence[str]
-    model: _evaluator.Model
-    contents: "_evaluator.Contents"
-    expressions: "_evaluator.Expressions | None"
-
-
-def parse_stub(
-    file: bytes, objective: int, function_libraries: Sequence[str], with_expressions: bool = False
-) -> ParsedStub:
-    """An `InputError` gives the cause, but no file's name."""
-    try:
-        header = parse_header(file)
-        index = objective - 1 if 1 <= objective <= header.objectives else -1
-        form = (header.binary, header.byte_order != NATIVE_BYTE_ORDER, header.short_opcodes)
-        libraries = library_paths(function_libraries) if header.counts.functions else b""
-        read = _evaluator.read(
-            file, header.size, form, header.counts, index, MANY_NODES, libraries, with_expressions
-        )
-    except _evaluator.Failure as failure:
-        raise InputError(_cause(failure)) from None
-    return ParsedStub(header, index, function_libraries, *read)
 
 
 class NlProblem(Problem):
@@ -128,7 +96,7 @@ class NlProblem(Problem):
         try:
             pairs = np.frombuffer(self._model.hessian_pattern(), np.int32)
         except _evaluator.Failure as failure:
-            raise InputError(f"{self.path}: {_cause(failure)}") from None
+            raise InputError(f"{self.path}: {cause_of(failure)}") from None
         return Pattern(pairs[0::2].copy(), pairs[1::2].copy())
 
     def objective(self, x: Vector) -> float:
@@ -215,12 +183,8 @@ class NlProblem(Problem):
             subject = f"objective {self.objective_name()}"
         else:
             subject = "the model"
-        message = f"cannot evaluate {aspect}{subject}: {_cause(failure)}"
+        message = f"cannot evaluate {aspect}{subject}: {cause_of(failure)}"
         return EvaluationError(message, culprit if culprit >= 0 else None)
-
-
-def _cause(failure: _evaluator.Failure) -> str:
-    return one_line(re.sub(_ASL_PREAMBLE, "", failure.args[0])).removesuffix(".")
 
 
 def _name(names: list[str], index: int) -> str:

@@ -84,7 +84,7 @@ def _text_blocks(header: NlHeader, answer: Answer) -> Iterator[str]:
         for suffix in answer.suffixes:
             name, entries = suffix.name, suffix.entries
             yield f"suffix {suffix.kind} {len(entries)} {len(name) + 1} 0 0\n{name}\n"
-            table = np.column_stack((entries["index"], entries["value"]))
+            table = np.stack((entries["index"], entries["value"]), axis=1)
             yield from _lines(f"%d {_NUMBER}", table)
     elif answer.objective_number:
         yield f"objno {answer.objective_number}\n"

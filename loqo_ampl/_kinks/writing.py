@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from loqo_ampl._base.arrays import Vector
-from loqo_ampl._formats.nl import ParsedStub, parse_stub
+from loqo_ampl._formats.nl_parsing import ParsedStub, parse_stub
 from loqo_ampl._kinks import trees as op
 from loqo_ampl._kinks.pushes import LinearTerms
 from loqo_ampl._kinks.trees import Expression, Trees

@@ -17,7 +17,7 @@ from loqo_ampl._options.ipopt_keywords import IGNORED, IGNORED_PREFIXES, TRANSLA
 _DEFAULTS = Options()
 _QUERY = "?"
 _NAME = re.compile(r"\s*(=?[^\s=]+|=)(\s*=)?")
-_VALUE = re.compile(r"""(\s*)("(?:[^"]|"")*"(?!\S)|'(?:[^']|'')*'(?!\S)|\S+)""")
+_VALUE = r"""(\s*)("(?:[^"]|"")*"(?!\S)|'(?:[^']|'')*'(?!\S)|\S+)"""
 # What other solvers call our keywords, where the spelling is too far off to suggest them.
 _FOREIGN_NAMES = {"feastol": "inftol", "maxtime": "timlim"}
 
@@ -75,7 +75,7 @@ def _keyword(name: str) -> Keyword | None:
     return _BY_NAME.get(name)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Settings:
     """What a list of keywords comes to, with all that there is to say about it."""
 
@@ -144,7 +144,7 @@ def _phrases(text: str) -> Iterator[_Phrase]:
     while head := _NAME.match(text, position):
         name, has_equals = head[1], head[2] is not None
         position, value = head.end(), None
-        if tail := _VALUE.match(text, position):
+        if tail := re.compile(_VALUE).match(text, position):
             attached = has_equals and not tail[1]
             if attached or _belongs_to(name, tail[2], has_equals):
                 position, value = tail.end(), _unquoted(tail[2])

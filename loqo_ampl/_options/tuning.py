@@ -3,11 +3,10 @@
 No keyword reaches them. `scripts/benchmark-parts` measures what a change of each is worth.
 """
 
-from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)  # each method slows every start
-class Tuning:
+class Tuning(NamedTuple):
     # Each part, with what goes wrong without it.
     presolve: bool = True  # rows that can only just be met leave no interior
     objective_substitution: bool = True  # the line search cannot see an objective that is a row
@@ -84,4 +83,4 @@ class Tuning:
 
 
 DEFAULT_TUNING = Tuning()
-SWITCHES = tuple(field.name for field in fields(Tuning) if field.type is bool)
+SWITCHES = tuple(name for name, value in DEFAULT_TUNING._asdict().items() if value is True)

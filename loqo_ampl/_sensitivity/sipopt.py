@@ -24,8 +24,10 @@ if TYPE_CHECKING:
 _ESTIMATE = "sens_sol_state_"
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Reply:
+    """What the suffixes have asked for."""
+
     suffixes: list[Suffix] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
     lines: list[str] = field(default_factory=list)  # to be printed

@@ -1,7 +1,6 @@
 """Runs the attempts of method=auto, each with those that must go on where it has left off."""
 
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -66,7 +65,7 @@ class Runner:
 
     def run(self, start: Start, changes: Changes, elastic_weight: float = 0.0) -> None:
         tuning = self._tuning
-        context = self._context._replace(tuning=replace(tuning, **changes))
+        context = self._context._replace(tuning=tuning._replace(**changes))
         try:
             attempt = begin(self._problem, start, context, self._evidence, elastic_weight)
         except EvaluationError:

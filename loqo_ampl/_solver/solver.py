@@ -7,7 +7,6 @@ from loqo_ampl._barrier.newton import NewtonSystem
 from loqo_ampl._base.threads import allowing_threads
 from loqo_ampl._options.declarations import Options
 from loqo_ampl._options.tuning import DEFAULT_TUNING, Tuning
-from loqo_ampl._solver.complementary import solve_complementary
 from loqo_ampl._solver.context import Context
 from loqo_ampl._solver.evidence import Evidence
 from loqo_ampl._solver.multistart import best_of_starts
@@ -51,6 +50,8 @@ class Solver:
         def solve_from(guess: Guess) -> Evidence:
             if model.complements is None:
                 return self._smooth.solve(guess, context)
+            from loqo_ampl._solver.complementary import solve_complementary
+
             return solve_complementary(model, guess, context)
 
         # Overflow at a trial point is ordinary, and what is not finite is rejected where it counts.

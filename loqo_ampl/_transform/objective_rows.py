@@ -6,7 +6,7 @@ objective the line search sees it, and the method has no curved row to follow.
 
 import numpy as np
 
-from loqo_ampl._base.arrays import Vector
+from loqo_ampl._base.arrays import Vector, first_places
 from loqo_ampl._transform.restriction import Restriction
 from loqo_ampl._transform.wrapper import Direction
 from loqo_ampl._vocabulary.problem import Problem
@@ -21,7 +21,7 @@ def with_objective_rows_substituted(problem: Problem, x: Vector) -> Problem:
         carriers[problem.hessian_pattern.rows] = carriers[problem.hessian_pattern.columns] = False
     values = problem.jacobian(x)
     entries = np.flatnonzero(carriers[pattern.columns] & (values != 0))
-    entries = entries[np.unique(pattern.rows[entries], return_index=True)[1]]
+    entries = entries[first_places(pattern.rows[entries])]
     rows, variables, coefficients = pattern.rows[entries], pattern.columns[entries], values[entries]
     # The dual is known in advance, and its sign tells at which side the row will be.
     duals = costs[variables] / coefficients

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loqo_ampl._base.arrays import Mask, Vector
+from loqo_ampl._base.arrays import Mask, Vector, first_places
 from loqo_ampl._linalg.sparse import SparseMatrix
 from loqo_ampl._transform.restriction import Restriction
 from loqo_ampl._transform.wrapper import Direction
@@ -178,7 +178,7 @@ class _Reducer:
             (-1.0, implied[1], self.upper, upper),
         ):
             binding = np.flatnonzero((own == new[columns]) & (own != old[columns]))
-            binding = binding[np.unique(columns[binding], return_index=True)[1]]
+            binding = binding[first_places(columns[binding])]
             entries = rows[binding], columns[binding], values[binding]
             self.takeovers.append(_Takeover(*entries, np.full(len(binding), side)))
         closed = upper - lower <= ROUNDING * np.minimum(np.abs(lower), np.abs(upper))

@@ -16,7 +16,7 @@ from loqo_ampl._base.arrays import Indices, Mask, Pattern, Vector
 from loqo_ampl._linalg.sparse import SparseMatrix
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Guess:
     """What the user knows of the solution. Multipliers follow the signs of `Solution`."""
 

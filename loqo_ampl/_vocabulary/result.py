@@ -83,7 +83,7 @@ class EvaluationCost:
     seconds: float = 0.0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Solution:
     """The end of a solve, in the model's own sense and units.
 

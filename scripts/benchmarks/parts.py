@@ -13,7 +13,6 @@ import statistics
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -82,9 +81,9 @@ def main() -> int:
     models = [path for paths in found for path in paths if path.name.endswith(ENDINGS)]
     if not models:
         parser.error("no model was found")
-    whole = replace(DEFAULT_TUNING, **dict(args["set"]))
+    whole = DEFAULT_TUNING._replace(**dict(args["set"]))
     changes = args["try"] or [(switch, False) for switch in SWITCHES]
-    tunings = [whole, *(replace(whole, **{name: value}) for name, value in changes)]
+    tunings = [whole, *(whole._replace(**{name: value}) for name, value in changes)]
     with ProcessPoolExecutor() as pool:
         runs = pool.map(partial(solve_each, tunings=tunings, iterlim=args["iterlim"]), models)
         first, *others = zip(*runs, strict=True)

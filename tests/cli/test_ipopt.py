@@ -49,7 +49,7 @@ def test_linked_as_ipopt_it_gives_both_versions_without_numpy(folder):
         ["./ipopt", "--version"], env={"PYTHONPROFILEIMPORTTIME": "1"}, capture_output=True
     )
     assert re.match(rb"Ipopt 3\.14\.\d+ .*loqo-ampl \d", done.stdout)
-    assert b"numpy" not in done.stderr
+    assert b" numpy" not in done.stderr
     assert subprocess.run(["./ipopt", "hs071", "-AMPL"], capture_output=True).returncode == 0
     assert read_text_sol("hs071.sol").code == 0
 

@@ -42,8 +42,8 @@ def test_the_example_is_solved():
 
 
 def test_a_run_imports_only_what_it_needs():
-    assert imported_packages("-v") & {"numpy", "loqo_ampl"} == {"loqo_ampl"}
-    assert imported_packages("hs071") & {"numpy", "numpy.random", "scipy"} == {"numpy"}
+    assert imported_packages("-v") & {"numpy._core", "loqo_ampl"} == {"loqo_ampl"}
+    assert imported_packages("hs071") & {"numpy._core", "numpy.random", "scipy"} == {"numpy._core"}
 
 
 @pytest.mark.parametrize("numbers", ["[signal.SIGINT] * 2", "[signal.SIGTERM]"])

@@ -9,7 +9,8 @@ from support.nl_builder import Stub
 
 from loqo_ampl._base.errors import EvaluationError
 from loqo_ampl._base.threads import ALLOWED_THREADS, allowing_threads
-from loqo_ampl._formats.nl import NlProblem, parse_stub
+from loqo_ampl._formats.nl import NlProblem
+from loqo_ampl._formats.nl_parsing import parse_stub
 from loqo_ampl._options.declarations import Options
 from loqo_ampl._solver import solve_problem
 

@@ -7,7 +7,8 @@ import pytest
 from support.nl_oracle import KINKED, random_stub
 from support.solving import model, named
 
-from loqo_ampl._formats.nl import NlProblem, parse_stub
+from loqo_ampl._formats.nl import NlProblem
+from loqo_ampl._formats.nl_parsing import parse_stub
 from loqo_ampl._kinks import may_have_kinks
 from loqo_ampl._kinks.lifted import Lifted
 from loqo_ampl._kinks.survey import Reach, Survey

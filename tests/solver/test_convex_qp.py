@@ -1,7 +1,5 @@
 """Mehrotra's method for LPs and convex QPs: which models get it, and when it gives way."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from support import solving
@@ -67,6 +65,6 @@ def test_it_soon_gives_way_where_there_is_no_solution():
     text = """var x >= 0; var y >= 0; var z >= 0; minimize f: x + y - z;
         a: x + 2*y + z <= 1; b: 2*x + y - z >= 3; c: x - y + z = 0.5;"""
     found = solve(text, "auto")
-    without = solve(text, "auto", tuning=replace(solving.TUNING, convex_qp=False))
+    without = solve(text, "auto", tuning=solving.TUNING._replace(convex_qp=False))
     assert found.status is Status.INFEASIBLE
     assert found.iterations <= without.iterations + convex_qp.MOST_IDLE_STEPS + 10

@@ -4,7 +4,6 @@
 """
 
 import math
-from dataclasses import replace
 
 from support import solving
 from support.solving import named, near, solve
@@ -171,7 +170,7 @@ def test_no_part_lacks_a_model():
 
 @named("text, objective, iterations", FIRST_ATTEMPT)
 def test_the_first_attempt_succeeds(text, objective, iterations):
-    tuning = replace(solving.TUNING, retries=False, feasibility_restarts=False)
+    tuning = solving.TUNING._replace(retries=False, feasibility_restarts=False)
     solution = solve(text, "auto", tuning=tuning, iterlim=iterations)
     assert (solution.status, solution.objective) == (Status.OPTIMAL, near(objective))
 
