@@ -60,6 +60,8 @@ class KktSystem:
 
         self._values = np.zeros(len(rows))
         self._off_diagonal = columns[self.size :], rows[self.size :], self._values[self.size :]
+        # Without rows only a definite matrix is of use, and its diagonal gives its scale.
+        self._scaling_entries = [part[: None if m else 0] for part in self._off_diagonal]
         self._signs: Vector = np.concatenate([np.full(n, -1.0), np.ones(m)])
         self._unperturbed, self._diagonal, self._scale, self._work = np.ones((4, self.size))
         self._least_delta = LEAST_DELTA if least_delta is None else least_delta
@@ -96,7 +98,8 @@ class KktSystem:
         """Factor with lambda = `perturbation`; true if n pivots are negative and m positive."""
         self._diagonal[:] = self._unperturbed
         self._diagonal[: self.n] -= perturbation
-        equilibrate(*self._off_diagonal, self._diagonal, self._scale, self._first_scale, self._work)
+        vectors = self._diagonal, self._scale, self._first_scale, self._work
+        equilibrate(*self._scaling_entries, *vectors)
         return self._factor_with(self._delta)
 
     def solve_roughly(self, right_side: Vector) -> Vector:
