@@ -52,24 +52,30 @@ class InertiaCorrection:
     def __init__(self, tuning: Tuning) -> None:
         self._tuning = tuning
         self._last = 0.0
-        self._just_raised = False
+        self._run = 0  # of systems in a row that have needed more than their least lambda
+        self._falls = 0  # of those, the last ones for which a fraction of the last lambda did
 
     def convexify(self, system: NewtonSystem, least: float = 0.0) -> NewtonSystem:
         """Factor the system with a lambda of at least `least`."""
         tuning = self._tuning
         decayed = self._last / tuning.perturbation_decay
-        # Where a fraction of the last lambda has just failed, so would less.
-        is_hopeless = self._just_raised and least <= decayed
-        self._just_raised = False
-        if not is_hopeless and system.factor(least):
+        if (least > decayed or self._may_be_convex()) and system.factor(least):
+            self._run = 0
             return system
         first, growth = tuning.first_perturbation, tuning.first_perturbation_growth
         if self._last:
             first, growth = max(decayed, LEAST_PERTURBATION), tuning.perturbation_growth
         first = max(first, tuning.perturbation_growth * least)
         self._last = raise_until_convex(system, first, growth)
-        self._just_raised = self._last > first
+        self._falls = 0 if self._last > first else 1 + self._falls * bool(self._run)
+        self._run += 1
         return system
+
+    def _may_be_convex(self) -> bool:
+        """Where a fraction of the last lambda has just failed, so would less. The longer the model
+        has been nonconvex, the further lambda must fall unhindered before none is tried."""
+        long = self._tuning.nonconvex_run
+        return not self._run or self._falls > (self._run >= long) + (self._run >= long * long)
 
 
 class DualRegularization:
@@ -77,7 +83,7 @@ class DualRegularization:
 
     Where rows are dependent or leave no interior, this keeps the multipliers finite. Where they
     are only ill-conditioned it would slow the steps. So the share rises on signs of the one, and
-    falls on signs of the other.
+    falls on signs of the other. Those come first, since the share itself can shorten the steps.
     """
 
     def __init__(self, kkt: KktSystem, tuning: Tuning) -> None:
@@ -87,10 +93,12 @@ class DualRegularization:
 
     def factor(self, iterate: Iterate) -> NewtonSystem:
         tuning = self._tuning
-        if iterate.was_reset or 0 < iterate.origin.step_length < tuning.degenerate_step:
+        left = self._last.violation_left if self._last else 0.0
+        if left > tuning.tolerated_violation:
+            fall = tuning.regularization_fall * max(1.0, left)
+            self._share = max(self._share / fall, tuning.least_regularization)
+        elif iterate.was_reset or 0 < iterate.origin.step_length < tuning.degenerate_step:
             self._share = min(self._share * tuning.regularization_rise, tuning.most_regularization)
-        elif self._last and self._last.violation_left > tuning.tolerated_violation:
-            self._share = max(self._share / tuning.regularization_fall, tuning.least_regularization)
         mean_violation = iterate.point.violation / max(iterate.form.m, 1)
         regularization = self._share * min(1.0, mean_violation) * tuning.dual_regularization
         metric: Vector | float = 1.0

@@ -33,7 +33,8 @@ class Ray(NamedTuple):
 
 
 class Filter:
-    def __init__(self, start: Point) -> None:
+    def __init__(self, start: Point, *, prices_violation: bool = True) -> None:
+        self._prices_violation = prices_violation
         self._small = SMALL_VIOLATION * max(1.0, start.violation)
         self._large = LARGE_VIOLATION * max(1.0, start.violation)
         self.clear()
@@ -53,6 +54,8 @@ class Filter:
         if is_noise and trial.violation <= min(max(violation, NOISY_VIOLATION), self._small):
             return True
 
+        if self._prices_violation and ray.step.perturbation and trial.violation > violation:
+            change += _bought_gain(ray.iterate, trial, length)
         change -= VALUE_ROUNDING * size
         descent = min(max(-ray.slope, 0.0), STEEPEST)
         seeks_descent = length * descent**SLOPE_POWER > violation**VIOLATION_POWER
@@ -93,3 +96,10 @@ class Filter:
         if self._vetoes > MOST_VETOES:
             self.clear()
         return vetoed
+
+
+def _bought_gain(iterate: Iterate, trial: Point, length: float) -> float:
+    """What the curvature of the rows has taken off f, at the multipliers' prices. A step with a
+    lambda can be of any length, and would pass for progress by that alone."""
+    expected = (1 - length) * float(iterate.multipliers @ iterate.point.residual)
+    return max(expected - float(iterate.multipliers @ trial.residual), 0.0)

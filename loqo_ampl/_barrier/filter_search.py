@@ -1,4 +1,4 @@
-"""The line search of method=auto: a filter, second-order corrections and a watchdog.
+"""The line search of method=auto: a filter, projections, second-order corrections and a watchdog.
 
 Equations are those of Waechter and Biegler (2006), as in `filter`.
 """
@@ -24,6 +24,11 @@ NEGLIGIBLE_STEP = 1e-13  # a change of x, relative to x
 SINGULAR_GAIN, EXTRAPOLATIONS = 0.57, (1.8, 2.7)
 REGULAR_FALL = 0.1  # of the violation in one step; a singular row keeps at least a quarter
 ACROSS_SHARE = 0.1  # of the gain, that comes of meeting the rows
+# A step that the boundary cuts to less than the first is projected, at up to so many times that
+# length: the cut also keeps a wild step in bounds. Each further trial is so much shorter.
+BLOCKED, MOST_STRETCH, PROJECTION_CUT, LEAST_STRETCH = 0.5, 100.0, 3.0, 1.5
+KEPT_SHARE = 0.1  # of a slack that a projection stops; with less, the next steps are blocked too
+PROJECTED_GAIN = 0.3  # of the further fall in violation that the linearised rows promise
 RESET_RELIEF = 100.0
 MOST_CORRECTIONS = 3
 CORRECTION_GAIN = 0.99  # each must leave at most this much of the violation
@@ -37,7 +42,8 @@ class FilterSearch:
         """`fraction` fixes the way to the boundary; `feasible` is a violation that is as none."""
         self._fixed_fraction, self._feasible, self._tuning = fraction, feasible, tuning
         self._most_imbalance = tuning.most_imbalance if tuning.multiplier_reset else math.inf
-        self._filter, self._resets = Filter(start), 0
+        self._filter = Filter(start, prices_violation=tuning.priced_violation)
+        self._resets = 0
         self.mu = math.nan  # of the last step tried
         self.restart()
 
@@ -61,8 +67,8 @@ class FilterSearch:
         if self._watched:
             return self._watch(self._watched, ray)
         trial = _trial(ray, ray.longest)
-        successor = None
-        if trial is not None and self._filter.accepts(ray, trial, ray.longest):
+        successor = self._project(ray, trial) if trial and ray.longest < BLOCKED else None
+        if not successor and trial and self._filter.accepts(ray, trial, ray.longest):
             successor = self._take(ray, *self._extrapolated(ray, trial))
         if successor := successor or self._correct(system, ray, trial):
             self._shortened = 0
@@ -91,6 +97,24 @@ class FilterSearch:
     def _try(self, ray: Ray, trial: Point | None, length: float) -> Iterate | None:
         accepted = trial is not None and self._filter.accepts(ray, trial, length)
         return self._take(ray, trial, length) if accepted else None
+
+    def _project(self, ray: Ray, trial: Point) -> Iterate | None:
+        """Go on past the nearest bounds, with only the slacks that meet them held back, if that
+        does better than the `trial` point at the boundary."""
+        point, mu, feasible = ray.iterate.point, ray.step.mu, self._feasible
+        length = min(1.0, MOST_STRETCH * ray.longest) * self._tuning.projected_search
+        while length >= max(LEAST_STRETCH * ray.longest, self._tuning.jammed_length):
+            if further := _trial(ray, length, KEPT_SHARE):
+                goal = trial.violation - PROJECTED_GAIN * (length - ray.longest) * point.violation
+                is_nearer = (
+                    further.violation < goal and feasible < trial.violation < point.violation
+                )
+                is_lower = further.barrier(mu) < trial.barrier(mu)
+                is_lower &= further.violation <= max(trial.violation, feasible)
+                if (is_nearer or is_lower) and self._filter.accepts(ray, further, ray.longest):
+                    return self._take(ray, further, length)
+            length /= PROJECTION_CUT
+        return None
 
     def _extrapolated(self, ray: Ray, trial: Point) -> tuple[Point, float]:
         """Where the minimum is singular, as that of x^4 is, Newton's step gains more than its model
@@ -184,10 +208,15 @@ class FilterSearch:
             return None
 
 
-def _trial(ray: Ray, length: float) -> Point | None:
+def _trial(ray: Ray, length: float, kept_share: float = 0.0) -> Point | None:
     """A side of a row takes its true distance as its slack, unless that more than halves it."""
+    point, step = ray.iterate.point, ray.step
     try:
-        trial = ray.iterate.point.moved(ray.step, length)
+        trial = (
+            point.moved_within(step, length, kept_share)
+            if kept_share
+            else point.moved(step, length)
+        )
     except EvaluationError:
         return None
     if trial.form.has_row_sides:

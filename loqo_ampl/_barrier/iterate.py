@@ -55,6 +55,14 @@ class Point:
         x, slacks = advanced(self.x, length, step.dx), advanced(self.slacks, length, step.dw)
         return Point(self.form, x, slacks)
 
+    def moved_within(self, step: "Step", length: float, kept_share: float) -> "Point":
+        """As `moved`, but each slack that would fall under this share of itself stops there."""
+        form, least = self.form, kept_share * self.slacks
+        slacks, lacking = advanced(self.slacks, length, step.dw), np.zeros(form.conditions)
+        np.maximum(least - slacks, 0.0, out=lacking[: form.pairs])
+        x = advanced(form.net(lacking)[: form.n] + self.x, length, step.dx)
+        return Point(form, x, np.maximum(slacks, least, out=slacks))
+
     def shortfall(self) -> Vector:
         """By how much x itself misses each condition, whatever the slacks are."""
         missed, pairs = np.abs(self.values), self.form.pairs

@@ -25,6 +25,8 @@ class Tuning(NamedTuple):
     corrector: bool = True  # steps leave the central path
     monotone_fallback: bool = True  # Mehrotra's mu can cycle on a nonconvex model
     unblocking: bool = True  # iterates creep along the boundary, at one bound an iteration
+    projected_search: bool = True  # a few bounds cut short the step of all variables
+    priced_violation: bool = True  # a long step lowers f only by leaving the rows
     second_order_correction: bool = True  # Maratos's effect: curved rows shorten good steps
     extrapolation: bool = True  # at a singular minimum each step gains only a fixed share
     watchdog: bool = True  # a narrow valley shortens every step
@@ -63,6 +65,7 @@ class Tuning(NamedTuple):
     first_perturbation_growth: float = 30.0
     perturbation_decay: float = 3.0
     perturbation_growth: float = 6.0
+    nonconvex_run: int = 4  # after so many lambdas in a row, 0 is seldom worth a factorisation
     large_variable: float = 30.0  # beyond this, lambda acts on the relative change
 
     error_memory: int = 8  # Mehrotra's mu stays while the error beats the worst of so many
