@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loqo_ampl._base.arrays import Mask, Vector
+from loqo_ampl._base.arrays import Indices, Mask, Vector
+from loqo_ampl._formats._number_lines import number_lines
 from loqo_ampl._formats.files import FilePath, atomic_writer
 from loqo_ampl._formats.nl_header import NlHeader
 from loqo_ampl._vocabulary.result import Solution
 
 _WANTS_SUFFIXES = 1  # the bit of the stub's flags that asks for the result code too
 _REAL_SUFFIX, _ON_ROWS = 4, 1  # bits of a suffix's kind
-_NUMBER = "%.17g"  # reads back exactly, and takes half the time of the shortest form that does
 _LINES_PER_BLOCK = 1 << 16  # bounds the memory that the text of a long vector takes
 _SUFFIX_ENTRY = np.dtype([("index", np.int32), ("value", np.float64)])
 
@@ -69,25 +69,24 @@ def write_sol(path: FilePath, header: NlHeader, answer: Answer) -> None:
         if header.binary:
             stream.writelines(_binary_records(header, answer))
         else:
-            stream.writelines(map(_encoded, _text_blocks(header, answer)))
+            stream.writelines(_text_blocks(header, answer))
 
 
-def _text_blocks(header: NlHeader, answer: Answer) -> Iterator[str]:
-    yield "".join(f"{_safe_line(line)}\n" for line in answer.message.splitlines()) + "\n"
+def _text_blocks(header: NlHeader, answer: Answer) -> Iterator[bytes]:
+    yield _as_lines(*map(_safe_line, answer.message.splitlines()), "")
     if header.options:
         vbtol = () if header.vbtol is None else (header.vbtol,)
-        yield "".join(f"{item}\n" for item in ("Options", *_preamble(header, answer), *vbtol))
-    yield from _lines(_NUMBER, answer.duals)
-    yield from _lines(_NUMBER, answer.x)
+        yield _as_lines("Options", *_preamble(header, answer), *vbtol)
+    yield from _numbers(answer.duals)
+    yield from _numbers(answer.x)
     if header.flags & _WANTS_SUFFIXES:
-        yield f"objno {answer.objective_number} {answer.code}\n"
+        yield _as_lines(f"objno {answer.objective_number} {answer.code}")
         for suffix in answer.suffixes:
             name, entries = suffix.name, suffix.entries
-            yield f"suffix {suffix.kind} {len(entries)} {len(name) + 1} 0 0\n{name}\n"
-            table = np.stack((entries["index"], entries["value"]), axis=1)
-            yield from _lines(f"%d {_NUMBER}", table)
+            yield _as_lines(f"suffix {suffix.kind} {len(entries)} {len(name) + 1} 0 0", name)
+            yield from _numbers(entries["value"], entries["index"])
     elif answer.objective_number:
-        yield f"objno {answer.objective_number}\n"
+        yield _as_lines(f"objno {answer.objective_number}")
 
 
 def _binary_records(header: NlHeader, answer: Answer) -> Iterator[bytes]:
@@ -126,11 +125,16 @@ def _safe_line(line: str) -> str:
     return f"({line})" if line.lstrip().startswith("Options") else line or " "
 
 
-def _lines(template: str, table: Vector) -> Iterator[str]:
-    """A line for each row of the table, formatted a block at a time."""
-    for start in range(0, len(table), _LINES_PER_BLOCK):
-        block = table[start : start + _LINES_PER_BLOCK]
-        yield f"{template}\n" * len(block) % tuple(block.ravel().tolist())
+def _as_lines(*items: object) -> bytes:
+    return _encoded("".join(f"{item}\n" for item in items))
+
+
+def _numbers(values: Vector, indices: Indices | None = None) -> Iterator[bytes]:
+    """A line for each, with the 17 digits that read back exactly, a block at a time."""
+    for start in range(0, len(values), _LINES_PER_BLOCK):
+        block = slice(start, start + _LINES_PER_BLOCK)
+        places = None if indices is None else indices[block].copy()
+        yield number_lines(np.array(values[block], float), places)
 
 
 def _integers(*values: int) -> bytes:

@@ -7,7 +7,7 @@ from loqo_ampl._barrier.measures import Accuracy
 # What counts as a gain since the last one of its kind: half the infeasibility or the error, or a
 # share of the objective. By infeasibility, that has a record for nearly and for roughly feasible
 # points, and the first earns more trust.
-OBJECTIVE_GAINS = {1e-4: 1e-3, 1.0: 1e-2}
+OBJECTIVE_GAINS = {1e-4: 1e-5, 1.0: 1e-2}
 NO_GAIN = 1e-24  # of the objective's unit, so that an objective that tends to 0 comes to rest
 CREEP = 1e-6  # of f, however small that is: a long valley may gain no more in many iterations
 
