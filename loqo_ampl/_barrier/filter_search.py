@@ -24,9 +24,8 @@ NEGLIGIBLE_STEP = 1e-13  # a change of x, relative to x
 SINGULAR_GAIN, EXTRAPOLATIONS = 0.57, (1.8, 2.7)
 REGULAR_FALL = 0.1  # of the violation in one step; a singular row keeps at least a quarter
 ACROSS_SHARE = 0.1  # of the gain, that comes of meeting the rows
-# A step that the boundary cuts to less than the first is projected, at up to so many times that
-# length: the cut also keeps a wild step in bounds. Each further trial is so much shorter.
-BLOCKED, MOST_STRETCH, PROJECTION_CUT, LEAST_STRETCH = 0.5, 100.0, 3.0, 1.5
+BLOCKED = 0.5  # a step that the boundary cuts shorter than this is worth projecting
+PROJECTION_CUT, LEAST_STRETCH = 3.0, 1.5  # from one trial to the next, and over the blocked length
 KEPT_SHARE = 0.1  # of a slack that a projection stops; with less, the next steps are blocked too
 PROJECTED_GAIN = 0.3  # of the further fall in violation that the linearised rows promise
 RESET_RELIEF = 100.0
@@ -102,7 +101,7 @@ class FilterSearch:
         """Go on past the nearest bounds, with only the slacks that meet them held back, if that
         does better than the `trial` point at the boundary."""
         point, mu, feasible = ray.iterate.point, ray.step.mu, self._feasible
-        length = min(1.0, MOST_STRETCH * ray.longest) * self._tuning.projected_search
+        length = min(1.0, self._tuning.most_stretch * ray.longest) * self._tuning.projected_search
         while length >= max(LEAST_STRETCH * ray.longest, self._tuning.jammed_length):
             if further := _trial(ray, length, KEPT_SHARE):
                 goal = trial.violation - PROJECTED_GAIN * (length - ray.longest) * point.violation

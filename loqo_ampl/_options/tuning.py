@@ -72,6 +72,7 @@ class Tuning(NamedTuple):
     trusted_predictor: float = 0.1  # a shorter one's second-order term is of no real step
     blocked_step: float = 0.5  # a step cut this short, with much still to gain, raises mu
     unblocking_share: float = 0.3  # to this share of the promised gain for each pair
+    most_stretch: float = 100.0  # of a blocked step, by projection; the block also curbs a wild one
     jammed_length: float = 1e-3  # steps this short go nowhere while the rows are violated
     jammed_steps: int = 10
     restored_share: float = 0.1  # of the violation, at which restoration hands back

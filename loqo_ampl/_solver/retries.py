@@ -1,6 +1,7 @@
 """The retries of method=auto, and how each differs from the first attempt."""
 
 from collections.abc import Mapping
+from math import inf
 from typing import Any, NamedTuple
 
 Changes = Mapping[str, Any]  # to the `Tuning`
@@ -17,7 +18,7 @@ class Retry(NamedTuple):
 _PLAIN = {"mehrotra_start": False}
 MONOTONE = _PLAIN | {"adaptive_mu": False}
 _EXACT = {"dual_regularization": False, "multiplier_reset": False}
-_REGULARIZED = {"first_regularization": 1e-4, "relative_perturbation": False}
+_REGULARIZED = {"first_regularization": 1e-4, "relative_perturbation": False, "most_stretch": inf}
 NEARBY = _PLAIN | {"bound_push": 1e-4, "first_product": 1e-4}  # keeps what has been reached
 
 # Each cures a kind of failure that the others leave. After each round the most promising attempt
