@@ -28,6 +28,7 @@ BLOCKED = 0.5  # a step that the boundary cuts shorter than this is worth projec
 PROJECTION_CUT, LEAST_STRETCH = 3.0, 1.5  # from one trial to the next, and over the blocked length
 KEPT_SHARE = 0.1  # of a slack that a projection stops; with less, the next steps are blocked too
 PROJECTED_GAIN = 0.3  # of the further fall in violation that the linearised rows promise
+HOPELESS_PROJECTION = 1e4  # times the violation at the boundary: no shorter one will meet the rows
 RESET_RELIEF = 100.0
 MOST_CORRECTIONS = 3
 CORRECTION_GAIN = 0.99  # each must leave at most this much of the violation
@@ -104,12 +105,12 @@ class FilterSearch:
         length = min(1.0, self._tuning.most_stretch * ray.longest) * self._tuning.projected_search
         while length >= max(LEAST_STRETCH * ray.longest, self._tuning.jammed_length):
             if further := _trial(ray, length, KEPT_SHARE):
+                violation, allowed = further.violation, max(trial.violation, feasible)
+                if violation > HOPELESS_PROJECTION * allowed:
+                    break
                 goal = trial.violation - PROJECTED_GAIN * (length - ray.longest) * point.violation
-                is_nearer = (
-                    further.violation < goal and feasible < trial.violation < point.violation
-                )
-                is_lower = further.barrier(mu) < trial.barrier(mu)
-                is_lower &= further.violation <= max(trial.violation, feasible)
+                is_nearer = violation < goal and feasible < trial.violation < point.violation
+                is_lower = violation <= allowed and further.barrier(mu) < trial.barrier(mu)
                 if (is_nearer or is_lower) and self._filter.accepts(ray, further, ray.longest):
                     return self._take(ray, further, length)
             length /= PROJECTION_CUT
