@@ -6,6 +6,7 @@ import signal
 import sys
 from importlib import import_module
 
+from loqo_ampl._base.system import reuse_freed_memory
 from loqo_ampl._cli.lazy_numpy import defer_numpy
 from loqo_ampl._cli.signals import EXIT_INTERRUPTED, deferred_signals, watch_for_second_interrupt
 
@@ -28,6 +29,7 @@ def as_process(program: str, module: str) -> int:
         with deferred_signals():  # one that comes during the imports waits for the solve
             from loqo_ampl._cli.console import console
 
+            reuse_freed_memory()
             watch_for_second_interrupt(program)
             run = import_module(module).run
         return console.exit_status(program, run(sys.argv[1:]))
