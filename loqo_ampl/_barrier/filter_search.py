@@ -10,6 +10,7 @@ import numpy as np
 from loqo_ampl._barrier.filter import VALUE_ROUNDING, Filter, Ray
 from loqo_ampl._barrier.iterate import Iterate, Origin, Point, Step, step_to_boundary
 from loqo_ampl._barrier.newton import NewtonSystem
+from loqo_ampl._barrier.projection import KEPT_SHARE, improves_on, projected_lengths
 from loqo_ampl._base.errors import EvaluationError
 from loqo_ampl._linalg.vectors import add_multiple, advanced, largest_ratio, sum_magnitudes
 from loqo_ampl._options.tuning import Tuning
@@ -24,11 +25,6 @@ NEGLIGIBLE_STEP = 1e-13  # a change of x, relative to x
 SINGULAR_GAIN, EXTRAPOLATIONS = 0.57, (1.8, 2.7)
 REGULAR_FALL = 0.1  # of the violation in one step; a singular row keeps at least a quarter
 ACROSS_SHARE = 0.1  # of the gain, that comes of meeting the rows
-BLOCKED = 0.5  # a step that the boundary cuts shorter than this is worth projecting
-PROJECTION_CUT, LEAST_STRETCH = 3.0, 1.5  # from one trial to the next, and over the blocked length
-KEPT_SHARE = 0.1  # of a slack that a projection stops; with less, the next steps are blocked too
-PROJECTED_GAIN = 0.3  # of the further fall in violation that the linearised rows promise
-HOPELESS_PROJECTION = 1e4  # times the violation at the boundary: no shorter one will meet the rows
 RESET_RELIEF = 100.0
 MOST_CORRECTIONS = 3
 CORRECTION_GAIN = 0.99  # each must leave at most this much of the violation
@@ -67,7 +63,7 @@ class FilterSearch:
         if self._watched:
             return self._watch(self._watched, ray)
         trial = _trial(ray, ray.longest)
-        successor = self._project(ray, trial) if trial and ray.longest < BLOCKED else None
+        successor = self._project(ray, trial) if trial else None
         if not successor and trial and self._filter.accepts(ray, trial, ray.longest):
             successor = self._take(ray, *self._extrapolated(ray, trial))
         if successor := successor or self._correct(system, ray, trial):
@@ -99,21 +95,13 @@ class FilterSearch:
         return self._take(ray, trial, length) if accepted else None
 
     def _project(self, ray: Ray, trial: Point) -> Iterate | None:
-        """Go on past the nearest bounds, with only the slacks that meet them held back, if that
-        does better than the `trial` point at the boundary."""
-        point, mu, feasible = ray.iterate.point, ray.step.mu, self._feasible
-        length = min(1.0, self._tuning.most_stretch * ray.longest) * self._tuning.projected_search
-        while length >= max(LEAST_STRETCH * ray.longest, self._tuning.jammed_length):
-            if further := _trial(ray, length, KEPT_SHARE):
-                violation, allowed = further.violation, max(trial.violation, feasible)
-                if violation > HOPELESS_PROJECTION * allowed:
-                    break
-                goal = trial.violation - PROJECTED_GAIN * (length - ray.longest) * point.violation
-                is_nearer = violation < goal and feasible < trial.violation < point.violation
-                is_lower = violation <= allowed and further.barrier(mu) < trial.barrier(mu)
-                if (is_nearer or is_lower) and self._filter.accepts(ray, further, ray.longest):
-                    return self._take(ray, further, length)
-            length /= PROJECTION_CUT
+        """Go on past the nearest bounds, if that does better than the `trial` point at them."""
+        tuning = self._tuning
+        for length in projected_lengths(ray, tuning) if tuning.projected_search else ():
+            further = _trial(ray, length, KEPT_SHARE)
+            is_better = further and improves_on(trial, further, ray, length, self._feasible)
+            if further and is_better and self._filter.accepts(ray, further, ray.longest):
+                return self._take(ray, further, length)
         return None
 
     def _extrapolated(self, ray: Ray, trial: Point) -> tuple[Point, float]:
