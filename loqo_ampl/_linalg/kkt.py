@@ -61,7 +61,8 @@ class KktSystem:
         self._values = np.zeros(len(rows))
         self._off_diagonal = columns[self.size :], rows[self.size :], self._values[self.size :]
         # Without rows only a definite matrix is of use, and its diagonal gives its scale.
-        self._scaling_entries = [part[: None if m else 0] for part in self._off_diagonal]
+        scaling = slice(self.size, None if m else 0)
+        self._scaling_entries = columns[scaling], rows[scaling], self._values[scaling]
         self._signs: Vector = np.concatenate([np.full(n, -1.0), np.ones(m)])
         self._unperturbed, self._diagonal, self._scale, self._work = np.ones((4, self.size))
         self._least_delta = LEAST_DELTA if least_delta is None else least_delta
