@@ -33,8 +33,7 @@ class Ray(NamedTuple):
 
 
 class Filter:
-    def __init__(self, start: Point, *, prices_violation: bool = True) -> None:
-        self._prices_violation = prices_violation
+    def __init__(self, start: Point) -> None:
         self._small = SMALL_VIOLATION * max(1.0, start.violation)
         self._large = LARGE_VIOLATION * max(1.0, start.violation)
         self.clear()
@@ -54,7 +53,7 @@ class Filter:
         if is_noise and trial.violation <= min(max(violation, NOISY_VIOLATION), self._small):
             return True
 
-        if self._prices_violation and ray.step.perturbation and trial.violation > violation:
+        if ray.step.perturbation and trial.violation > violation:
             change += _bought_gain(ray.iterate, trial, length)
         change -= VALUE_ROUNDING * size
         descent = min(max(-ray.slope, 0.0), STEEPEST)

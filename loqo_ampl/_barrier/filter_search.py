@@ -38,8 +38,7 @@ class FilterSearch:
         """`fraction` fixes the way to the boundary; `feasible` is a violation that is as none."""
         self._fixed_fraction, self._feasible, self._tuning = fraction, feasible, tuning
         self._most_imbalance = tuning.most_imbalance if tuning.multiplier_reset else math.inf
-        self._filter = Filter(start, prices_violation=tuning.priced_violation)
-        self._resets = 0
+        self._filter, self._resets = Filter(start), 0
         self.mu = math.nan  # of the last step tried
         self.restart()
 

@@ -1,5 +1,6 @@
 """Rules for the barrier parameter."""
 
+import math
 from collections import deque
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -99,7 +100,7 @@ class AdaptiveRule:
         self._accuracy, self._tuning, self._correct = accuracy, tuning, correct and tuning.corrector
         self._errors: deque[float] = deque(maxlen=tuning.error_memory)
         self._fallback: MonotoneRule | None = None
-        self._most_mu = 0.0
+        self._most_mu, self._short_steps = 0.0, 0
 
     def restart(self) -> None:
         self._errors.clear()
@@ -112,6 +113,8 @@ class AdaptiveRule:
             return
         if not self._most_mu:
             self._most_mu = self.MOST_GROWTH * iterate.mean_product
+        is_short = 0 < iterate.origin.step_length < self._tuning.creeping_length
+        self._short_steps = self._short_steps + 1 if is_short else 0
         if fallback := self._fallback_if_needed(iterate):
             step = next(fallback.steps(system))
             if (mu := self._unblocking_mu(iterate, step)) > 2 * step.mu:
@@ -139,11 +142,17 @@ class AdaptiveRule:
         return self._fallback
 
     def _unblocking_mu(self, iterate: Iterate, step: Step) -> float:
-        """Without this, a nonconvex model creeps along the boundary at one bound an iteration."""
+        """Without this, a nonconvex model creeps along the boundary at one bound an iteration.
+
+        So does an infeasible point whose multipliers have far to grow. There f is to rise, and no
+        gain tells how much room is needed.
+        """
         tuning, length = self._tuning, step_to_boundary(iterate.point.slacks, step.dw, 1.0)
         if length > tuning.blocked_step or not tuning.unblocking:
             return 0.0
         gain = tuning.unblocking_share * (-float(iterate.gradient @ step.dx) / iterate.form.pairs)
+        if gain < 0 and self._short_steps >= tuning.creeping_steps:
+            gain, self._short_steps = math.inf, 0
         return min(gain, self.MOST_RAISE * iterate.mean_product, self._most_mu)
 
     def _bounded(self, mu: float, iterate: Iterate) -> float:

@@ -26,7 +26,6 @@ class Tuning(NamedTuple):
     monotone_fallback: bool = True  # Mehrotra's mu can cycle on a nonconvex model
     unblocking: bool = True  # iterates creep along the boundary, at one bound an iteration
     projected_search: bool = True  # a few bounds cut short the step of all variables
-    priced_violation: bool = True  # a long step lowers f only by leaving the rows
     second_order_correction: bool = True  # Maratos's effect: curved rows shorten good steps
     extrapolation: bool = True  # at a singular minimum each step gains only a fixed share
     watchdog: bool = True  # a narrow valley shortens every step
@@ -72,6 +71,8 @@ class Tuning(NamedTuple):
     trusted_predictor: float = 0.1  # a shorter one's second-order term is of no real step
     blocked_step: float = 0.5  # a step cut this short, with much still to gain, raises mu
     unblocking_share: float = 0.3  # to this share of the promised gain for each pair
+    creeping_length: float = 0.2  # so many steps this short in a row, with f to rise, raise it too
+    creeping_steps: int = 8
     most_stretch: float = 100.0  # of a blocked step, by projection; the block also curbs a wild one
     jammed_length: float = 1e-3  # steps this short go nowhere while the rows are violated
     jammed_steps: int = 10

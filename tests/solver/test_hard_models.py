@@ -15,6 +15,8 @@ from support.solving import (
     within_bounds,
 )
 
+from loqo_ampl._barrier.measures import Accuracy
+from loqo_ampl._solver.stalls import StallDetector
 from loqo_ampl._vocabulary.result import Status
 
 BAD_STARTS = {
@@ -168,3 +170,17 @@ def test_a_step_on_trust_is_never_a_wild_one():
             - exp(40*(u[i] - 700))/10 + (if i < 0.9*n then -0.01 else 0.1))^2;"""
     objectives = history(junction, "auto", iterlim=40).column("objective")
     assert max(objectives) < 1e6 * objectives[0]
+
+
+def test_mu_rises_when_an_infeasible_point_creeps_along_the_boundary():
+    """A convex cam. Its multipliers must grow a thousandfold while f gets worse."""
+    text = """var r {0..100} >= 1, <= 2 := 1.5; maximize f: sum {i in 1..100} r[i]/100;
+    c {i in 1..99}: 2*r[i-1]*r[i+1]*cos(0.012) <= r[i]*(r[i-1] + r[i+1]); a {i in 0..1}: r[i] = 1;"""
+    assert optimum(text, "auto", iterlim=80).objective == near(1.352114)
+
+
+def test_a_slow_descent_at_feasible_points_is_no_stall():
+    stalls = StallDetector(Accuracy(1e-6, 8))
+    for k in range(60):
+        stalls.note(0.0, 1e4 - 0.02 * k, error=1e-2)
+    assert stalls.idle < 10

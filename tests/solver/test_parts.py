@@ -22,6 +22,11 @@ FIRST_ATTEMPT = {
         8,
     ),
     "objective_substitution": ("var t; var x := 5; minimize f: t; c: t = sqrt(1 + x^2);", 1, 10),
+    "projected_search": (
+        """var x {1..50} >= 0, <= 1 := 0.5; minimize f: sum {i in 1..50} -i*(x[i] - 0.4)^2;""",
+        -459,
+        24,
+    ),
     "scaling": (
         f"""var x := -1; var y {FIELD} := 9; var z >= 0 := 0.5;
         minimize f: sqrt(1 + z^2) + 3*z*y + 100*(x - y^2)^2;""",
