@@ -45,6 +45,7 @@ class BuildExtensions(build_ext):
                 self.add_asl(ext, find_asl(download_folder=Path("build", "asl")))
             except AslNotFoundError as error:
                 raise SystemExit(f"error: {error}") from None
+        ext.extra_compile_args.append("-fno-math-errno")  # vectorises sqrt; only the ASL reads it
         super().build_extension(ext)
 
     def add_asl(self, ext: Extension, asl: Asl) -> None:
@@ -57,7 +58,6 @@ class BuildExtensions(build_ext):
         else:
             folder = Path(self.build_temp, "asl")
             library = compile_asl(asl, self.compiler, ext.extra_compile_args, folder)
-        ext.extra_compile_args.append("-fno-math-errno")  # vectorises sqrt; only the ASL reads it
         ext.extra_compile_args += [f"-isystem{folder}" for folder in asl.header_folders]
         ext.extra_objects.append(str(library))
         ext.depends.append(str(library))

@@ -59,7 +59,7 @@ class InertiaCorrection:
         """Factor the system with a lambda of at least `least`."""
         tuning = self._tuning
         decayed = self._last / tuning.perturbation_decay
-        if (least > decayed or self._may_be_convex()) and system.factor(least):
+        if (least > decayed or self._is_worth_trying_none(system)) and system.factor(least):
             self._run = 0
             return system
         first, growth = tuning.first_perturbation, tuning.first_perturbation_growth
@@ -71,11 +71,12 @@ class InertiaCorrection:
         self._run += 1
         return system
 
-    def _may_be_convex(self) -> bool:
-        """Where a fraction of the last lambda has just failed, so would less. The longer the model
-        has been nonconvex, the further lambda must fall unhindered before none is tried."""
-        long = self._tuning.nonconvex_run
-        return not self._run or self._falls > (self._run >= long) + (self._run >= long * long)
+    def _is_worth_trying_none(self, system: NewtonSystem) -> bool:
+        """Where a fraction of the last lambda has just failed, so would less. The longer a large
+        model has been nonconvex, the further lambda must fall unhindered before none is tried."""
+        run, long = self._run, self._tuning.nonconvex_run
+        is_dear = system.kkt.factorization.nonzeros >= self._tuning.dear_factor
+        return not run or self._falls > is_dear * ((run >= long) + (run >= long * long))
 
 
 class DualRegularization:

@@ -10,7 +10,7 @@ import numpy as np
 from loqo_ampl._barrier.filter import VALUE_ROUNDING, Filter, Ray
 from loqo_ampl._barrier.iterate import Iterate, Origin, Point, Step, step_to_boundary
 from loqo_ampl._barrier.newton import NewtonSystem
-from loqo_ampl._barrier.projection import KEPT_SHARE, improves_on, projected_lengths
+from loqo_ampl._barrier.projection import KEPT_SLACK, improves_on, projected_lengths
 from loqo_ampl._base.errors import EvaluationError
 from loqo_ampl._linalg.vectors import add_multiple, advanced, largest_ratio, sum_magnitudes
 from loqo_ampl._options.tuning import Tuning
@@ -97,7 +97,7 @@ class FilterSearch:
         """Go on past the nearest bounds, if that does better than the `trial` point at them."""
         tuning = self._tuning
         for length in projected_lengths(ray, tuning) if tuning.projected_search else ():
-            further = _trial(ray, length, KEPT_SHARE)
+            further = _trial(ray, length, KEPT_SLACK)
             is_better = further and improves_on(trial, further, ray, length, self._feasible)
             if further and is_better and self._filter.accepts(ray, further, ray.longest):
                 return self._take(ray, further, length)

@@ -13,7 +13,7 @@ from loqo_ampl._options.tuning import Tuning
 
 BLOCKED = 0.5  # a step that the boundary cuts shorter than this is worth projecting
 CUT, LEAST_STRETCH = 3.0, 1.5  # from one trial to the next, and over the length at the boundary
-KEPT_SHARE = 0.1  # of a slack that is held back; with less, the next steps are blocked too
+KEPT_SLACK = 0.1  # of a slack that is held back; with less, the next steps are blocked too
 NEARER = 0.3  # of the further fall in violation that the linearised rows promise
 PENALTY = 4.0  # over the multipliers, which are only estimates
 

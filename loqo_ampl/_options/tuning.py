@@ -65,6 +65,7 @@ class Tuning(NamedTuple):
     perturbation_decay: float = 3.0
     perturbation_growth: float = 6.0
     nonconvex_run: int = 4  # after so many lambdas in a row, 0 is seldom worth a factorisation
+    dear_factor: int = 5000  # entries of L; with fewer, a trial costs little beside an iteration
     large_variable: float = 30.0  # beyond this, lambda acts on the relative change
 
     error_memory: int = 8  # Mehrotra's mu stays while the error beats the worst of so many

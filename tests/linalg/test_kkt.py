@@ -44,6 +44,13 @@ def test_a_dense_hessian_may_come_in_any_order():
     assert kkt.factor(0.0) and kkt.solve(-hessian @ x) == pytest.approx(x)
 
 
+def test_without_rows_the_diagonal_scales_a_definite_matrix():
+    sizes, expected = np.array([1e-9, 1.0, 1e9]), np.array([1.0, -2.0, 3.0])
+    kkt, matrix = loaded(np.outer(sizes, sizes) * (np.eye(3) + 1), np.zeros((0, 3)))
+    assert kkt.factor(0.0)
+    assert kkt.solve(matrix @ (expected / sizes)) * sizes == pytest.approx(expected)
+
+
 def test_only_the_curvature_along_the_rows_counts():
     saddle = np.diag([1.0, -2.0])
     assert loaded(saddle, np.array([[0.0, 1.0]]))[0].factor(0.0)

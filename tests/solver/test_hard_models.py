@@ -175,7 +175,8 @@ def test_a_step_on_trust_is_never_a_wild_one():
 def test_mu_rises_when_an_infeasible_point_creeps_along_the_boundary():
     """A convex cam. Its multipliers must grow a thousandfold while f gets worse."""
     text = """var r {0..100} >= 1, <= 2 := 1.5; maximize f: sum {i in 1..100} r[i]/100;
-    c {i in 1..99}: 2*r[i-1]*r[i+1]*cos(0.012) <= r[i]*(r[i-1] + r[i+1]); a {i in 0..1}: r[i] = 1;"""
+    c {i in 1..99}: 2*r[i-1]*r[i+1]*cos(0.012) <= r[i]*(r[i-1] + r[i+1]);
+    a {i in 0..1}: r[i] = 1;"""
     assert optimum(text, "auto", iterlim=80).objective == near(1.352114)
 
 

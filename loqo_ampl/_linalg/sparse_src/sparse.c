@@ -69,16 +69,6 @@ static PyObject *run(int (*kernel)(Pass), PyObject *const *args, Py_ssize_t coun
 enum { RUIZ_PASSES = 2 };                /* each halves the logarithm of the imbalance */
 static const double EMPTY_ROW = 1e-100; /* a row with no larger entry has no scale of its own */
 
-/* sqrt(a / b) to within 6%, which is all that a scale needs. The bits of a positive double are
- * nearly its logarithm, and this takes a tenth of the time of the division and the root. */
-static inline double rough_root(double a, double b)
-{
-    const uint64_t one = UINT64_C(1023) << 52;
-    union { double value; uint64_t bits; } top = {a}, bottom = {b}, root;
-    root.bits = (top.bits >> 1) - (bottom.bits >> 1) + one;
-    return root.value;
-}
-
 static int ruiz_scale(Pass pass, const double *first_scale, double *sizes)
 {
     const double *diagonal = pass.x;
@@ -90,8 +80,9 @@ static int ruiz_scale(Pass pass, const double *first_scale, double *sizes)
     for (int done = 0; done < RUIZ_PASSES; done++) {
         for (size_t k = 0; k < size; k++) sizes[k] = fabs(diagonal[k] * scale[k]);
         if (!fold_terms(pass, largest, 1)) return 0;
-        for (size_t k = 0; k < size; k++)
-            scale[k] = rough_root(scale[k], sizes[k] < EMPTY_ROW ? 1 : sizes[k]);
+        /* As one loop, these two would not be vectorised. */
+        for (size_t k = 0; k < size; k++) sizes[k] = sizes[k] < EMPTY_ROW ? 1 : sizes[k];
+        for (size_t k = 0; k < size; k++) scale[k] = sqrt(scale[k] / sizes[k]);
     }
     return 1;
 }
