@@ -84,7 +84,7 @@ class DualRegularization:
 
     Where rows are dependent or leave no interior, this keeps the multipliers finite. Where they
     are only ill-conditioned it would slow the steps. So the share rises on signs of the one, and
-    falls on signs of the other. Those come first, since the share itself can shorten the steps.
+    falls on signs of the other.
     """
 
     def __init__(self, kkt: KktSystem, tuning: Tuning) -> None:
@@ -94,12 +94,10 @@ class DualRegularization:
 
     def factor(self, iterate: Iterate) -> NewtonSystem:
         tuning = self._tuning
-        left = self._last.violation_left if self._last else 0.0
-        if left > tuning.tolerated_violation:
-            fall = tuning.regularization_fall * max(1.0, left)
-            self._share = max(self._share / fall, tuning.least_regularization)
-        elif iterate.was_reset or 0 < iterate.origin.step_length < tuning.degenerate_step:
+        if iterate.was_reset or 0 < iterate.origin.step_length < tuning.degenerate_step:
             self._share = min(self._share * tuning.regularization_rise, tuning.most_regularization)
+        elif self._last and self._last.violation_left > tuning.tolerated_violation:
+            self._share = max(self._share / tuning.regularization_fall, tuning.least_regularization)
         mean_violation = iterate.point.violation / max(iterate.form.m, 1)
         regularization = self._share * min(1.0, mean_violation) * tuning.dual_regularization
         metric: Vector | float = 1.0
