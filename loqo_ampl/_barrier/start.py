@@ -1,5 +1,6 @@
 """The first iterate: its point, slacks and multipliers."""
 
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +21,7 @@ FAR_BOUND = 1e10  # models write a bound this far off to mean none
 WILD_DUAL = 1e3  # an estimate beyond this, in a scaled model, says that the rows are dependent
 FIRM = 1e-7  # E for equalities in least-squares problems, small enough to hold them and no more
 MOST_WORSENING = 10.0  # of the violation of curved rows, by the move to Mehrotra's start
+START_CUT = 10.0  # of a move that worsens it more: only the order of magnitude matters
 LEAST_SHIFT, FAR_SLACK = 1e-2, 100.0  # a slack so many times the usual says nothing of sizes
 ACTIVE_DISTANCE, LEAST_DISTANCE = 1e-3, 1e-11  # a side this near weighs 1, and at most 1e16
 
@@ -117,7 +119,8 @@ def cold_start(point: Point, kkt: KktSystem, tuning: Tuning, room: float = 1.0) 
 def mehrotra_start(point: Point, kkt: KktSystem, tuning: Tuning) -> Iterate:
     """Mehrotra's start, where bounds would block the way to the rows almost at once.
 
-    x goes that way all the same, and then as far inside its bounds as it had overshot them.
+    x goes that way all the same, and then as far inside its bounds as it had overshot them. Where
+    curved rows forbid that, a share of both may do, if it still dwarfs the start.
     """
     form, problem = point.form, point.form.problem
     if not (form.pairs and form.m):
@@ -130,15 +133,16 @@ def mehrotra_start(point: Point, kkt: KktSystem, tuning: Tuning) -> Iterate:
     if step_to_boundary(point.slacks, distances - point.slacks, 1.0) > tuning.blocked_start:
         return _cold_start(point, system, tuning)
     room = -float(distances[distances < 0].mean())
-    inset = np.minimum(room, MOST_ROOM_SHARE * (problem.x_upper - problem.x_lower))
-    x = np.clip(point.x + move, problem.x_lower + inset, problem.x_upper - inset)
-    try:
-        moved = _with_row_slacks(form, x, np.full(form.pairs, room), MOST_ROOM_SHARE)
-        if problem.linear_rows.all() or moved.violation <= MOST_WORSENING * point.violation:
-            return cold_start(moved, kkt, tuning, max(room, 1.0))
-    except EvaluationError:
-        pass
-    return cold_start(point, kkt, tuning)
+    while True:
+        inset = np.minimum(room, MOST_ROOM_SHARE * (problem.x_upper - problem.x_lower))
+        x = np.clip(point.x + move, problem.x_lower + inset, problem.x_upper - inset)
+        with suppress(EvaluationError):
+            moved = _with_row_slacks(form, x, np.full(form.pairs, room), MOST_ROOM_SHARE)
+            if problem.linear_rows.all() or moved.violation <= MOST_WORSENING * point.violation:
+                return cold_start(moved, kkt, tuning, max(room, 1.0))
+        move, room = move / START_CUT, room / START_CUT
+        if not max(1.0, largest(point.x)) <= room < np.inf:
+            return cold_start(point, kkt, tuning)
 
 
 def primal_dual_start(form: StandardForm, kkt: KktSystem, x: Vector) -> Iterate:

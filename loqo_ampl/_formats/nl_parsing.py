@@ -59,12 +59,15 @@ def parse_ahead(
 
     The result waits for it, and returns or raises as `parse_stub` does.
     """
-    outcomes: list[ParsedStub | Exception] = []
+    wishes = objective, function_libraries, with_expressions
+    outcomes: list[ParsedStub | bytes | Exception] = []
 
     def parse() -> None:
-        wishes = objective, function_libraries, with_expressions
         try:
-            outcomes.append(parse_stub(read_stub(path), *wishes, is_alone=True))
+            file = read_stub(path)
+            # A library of functions may keep its state by thread, so it loads where it will run.
+            must_wait = parse_header(file).counts.functions
+            outcomes.append(file if must_wait else parse_stub(file, *wishes, is_alone=True))
         except Exception as error:
             outcomes.append(error)
 
@@ -72,7 +75,7 @@ def parse_ahead(
         thread.join()
         if isinstance(outcome := outcomes.pop(), Exception):
             raise outcome
-        return outcome
+        return parse_stub(outcome, *wishes) if isinstance(outcome, bytes) else outcome
 
     thread = threading.Thread(target=parse, daemon=True)
     try:

@@ -185,3 +185,9 @@ def test_a_slow_descent_at_feasible_points_is_no_stall():
     for k in range(60):
         stalls.note(0.0, 1e4 - 0.02 * k, error=1e-2)
     assert stalls.idle < 10
+
+
+def test_a_start_that_is_far_too_small_for_its_products_is_moved_part_of_the_way():
+    text = """var x {1..4} >= 0, <= 1e5; minimize f: sum {i in 1..4} x[i];
+    a: x[1]*x[3] - x[2]*x[4] = 1e6; b: x[2]*x[3] = 2e6;"""
+    assert optimum(text, "auto", iterlim=12).objective == near(2000 * math.sqrt(3))

@@ -2,9 +2,13 @@
 
 import math
 
+import numpy as np
 import pytest
 from support.solving import INFEASIBLE, both_methods, model, named, near, optimum, solve
 
+from loqo_ampl._barrier.form import Formulation, StandardForm
+from loqo_ampl._barrier.iterate import Iterate, Origin, Point
+from loqo_ampl._solver.divergence import DivergenceTest
 from loqo_ampl._vocabulary.result import Status
 
 PLAINLY_INFEASIBLE = {
@@ -86,6 +90,15 @@ def test_unbounded(method, text):
 @named("text", HARDLY_UNBOUNDED)
 def test_unbounded_in_disguise(text):
     assert solve(text, "auto").status is Status.UNBOUNDED
+
+
+@pytest.mark.parametrize("far", [1e10, 3e38, 3e39])
+def test_an_asymptote_is_no_ray_however_far_out_the_iterates_are(far):
+    form = StandardForm(model("var x; minimize f: x^-0.3;"), Formulation())
+    start, end = (
+        Iterate(Point(form, np.array([x]), np.zeros(0)), np.zeros(0), Origin()) for x in (1.0, far)
+    )
+    assert not DivergenceTest(start, 1e5, 1e-6, np.ones(1)).is_unbounded(end)
 
 
 @named("text, objective", SEEMINGLY_INFEASIBLE | SEEMINGLY_UNBOUNDED)
