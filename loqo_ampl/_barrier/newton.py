@@ -12,7 +12,6 @@ Summed over the sides of a row, they are 1 / E. An equality has no slack, and E 
 import numpy as np
 
 from loqo_ampl._barrier.iterate import Iterate, Step
-from loqo_ampl._barrier.quasi_newton import load_iterate
 from loqo_ampl._base.arrays import Vector
 from loqo_ampl._linalg.kkt import KktSystem
 from loqo_ampl._linalg.vectors import add_multiple, sum_magnitudes
@@ -127,7 +126,10 @@ class NewtonSystem:
         return self.factored.solve(np.concatenate([np.zeros(n), row_changes]))[:n]
 
     def _load(self) -> None:
-        load_iterate(self.kkt, self.iterate, self._diagonal)
+        if learn := getattr(self.kkt, "load_iterate", None):  # a `QuasiNewtonKkt` has its own H
+            learn(self.iterate, self._diagonal)
+        else:
+            self.kkt.load(self.iterate.hessian, self.iterate.jacobian.values, self._diagonal)
         self._turn = self.kkt.loads
 
     def _eliminate(self, targets: Vector | float, residual: Vector) -> tuple[Vector, Vector]:

@@ -14,7 +14,6 @@ import numpy as np
 from loqo_ampl._barrier.iterate import Iterate
 from loqo_ampl._base.arrays import Mask, Vector
 from loqo_ampl._base.errors import EvaluationError
-from loqo_ampl._linalg.kkt import KktSystem
 from loqo_ampl._linalg.low_rank import MOST_FULL_ORDER, LowRankKkt, LowRankMatrix
 from loqo_ampl._linalg.sparse import SparseMatrix
 from loqo_ampl._linalg.vectors import largest
@@ -160,11 +159,3 @@ class QuasiNewtonKkt(LowRankKkt):
             self._memory = SecantMemory(iterate)
         self._memory.learn(iterate)
         self.load_low_rank(self._memory.hessian(iterate), iterate.jacobian.values, diagonal)
-
-
-def load_iterate(kkt: KktSystem, iterate: Iterate, diagonal: Vector) -> None:
-    """Load the iterate's Jacobian, (D, E), and its Hessian or what stands in for that."""
-    if isinstance(kkt, QuasiNewtonKkt):
-        kkt.load_iterate(iterate, diagonal)
-    else:
-        kkt.load(iterate.hessian, iterate.jacobian.values, diagonal)

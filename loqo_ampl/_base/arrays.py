@@ -1,6 +1,5 @@
 """Array types, and the coordinate pattern of a sparse matrix."""
 
-from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
@@ -11,12 +10,11 @@ Places: TypeAlias = np.ndarray[tuple[int, ...], np.dtype[np.intp]]
 Mask: TypeAlias = np.ndarray[tuple[int, ...], np.dtype[np.bool_]]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Pattern:
     """Where a sparse matrix's values go: in any order, each position once, contiguous int32."""
 
-    rows: Indices
-    columns: Indices
+    def __init__(self, rows: Indices, columns: Indices) -> None:
+        self.rows, self.columns = rows, columns
 
     def __len__(self) -> int:
         return len(self.rows)

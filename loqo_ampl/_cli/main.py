@@ -1,9 +1,11 @@
 """The entry point: what only a process of its own may set, around `dispatch.run`."""
 
+import atexit
 import gc
 import os
 import signal
 import sys
+from contextlib import suppress
 from importlib import import_module
 
 from loqo_ampl._base.system import reuse_freed_memory
@@ -32,7 +34,9 @@ def as_process(program: str, module: str) -> int:
             reuse_freed_memory()
             watch_for_second_interrupt(program)
             run = import_module(module).run
-        return console.exit_status(program, run(sys.argv[1:]))
+        status = console.exit_status(program, run(sys.argv[1:]))
+        atexit.register(_leave_at_once, status)
+        return status
     except KeyboardInterrupt:
         _ignore_signals()
         from loqo_ampl._cli.console import console
@@ -41,10 +45,21 @@ def as_process(program: str, module: str) -> int:
         return EXIT_INTERRUPTED
     finally:
         _ignore_signals()
-        gc.freeze()  # spares the exit its walks over every object
 
 
 def _ignore_signals() -> None:
     """Once the outcome is settled, a late signal must not change it."""
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
+
+
+def _leave_at_once(status: int) -> None:
+    """Python would now free each object in turn. Only the other exit handlers, and C's, matter."""
+    import ctypes
+
+    atexit.unregister(_leave_at_once)
+    atexit._run_exitfuncs()
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with suppress(OSError, ValueError):
+            stream.flush()
+    ctypes.CDLL(None).exit(status)

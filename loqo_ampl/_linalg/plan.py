@@ -10,7 +10,7 @@ from loqo_ampl._linalg.libraries import qdldl_addresses
 from loqo_ampl._linalg.ordering import Analysis, analyse, from_both_ends
 
 WIDEST_VECTOR = 8  # doubles; the processor may allow fewer
-THREAD_SHARE = 5e5  # the least predicted nanoseconds that are worth waking a thread for
+THREAD_SHARE = 2e5  # the least predicted nanoseconds that are worth waking a thread for
 SMALL_BYTES = 1 << 24  # under this it is quicker to try for the memory than to read the limits
 
 

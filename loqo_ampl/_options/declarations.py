@@ -46,7 +46,7 @@ def _option(default: object, domain: Domain, text: str, **more: Any) -> Any:
     return field(default=default, metadata={"declaration": Declaration(domain, text, **more)})
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)  # each method slows every start
 class Options:
     """The settings of one solve. Values are converted and checked on construction."""
 

@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from loqo_ampl._barrier.quasi_newton import QuasiNewtonKkt
 from loqo_ampl._base.arrays import Indices
 from loqo_ampl._linalg.kkt import KktSystem
 from loqo_ampl._linalg.plan import plan_factorization
@@ -54,6 +53,8 @@ class Planner:
         rest = problem.jacobian_pattern, (problem.m, problem.n), plan, options.epsdiag
         if problem.has_hessian or options.lp_only:
             return KktSystem(problem.hessian_pattern, *rest)
+        from loqo_ampl._barrier.quasi_newton import QuasiNewtonKkt  # few runs need it
+
         return QuasiNewtonKkt(*rest)
 
 

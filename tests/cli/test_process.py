@@ -41,6 +41,12 @@ def test_the_example_is_solved():
     assert sol.x == pytest.approx(HS071_SOLUTION, abs=1e-5)
 
 
+def test_the_quick_exit_keeps_the_status_the_handlers_and_what_is_buffered():
+    prelude = "import atexit, ctypes; atexit.register(print, 'A'); ctypes.CDLL(None).puts(b'B')"
+    result = process("absent.nl", prelude=prelude)
+    assert (result.returncode, sorted(result.stdout.split())) == (1, ["A", "B"])
+
+
 def test_a_run_imports_only_what_it_needs():
     assert imported_packages("-v") & {"numpy._core", "loqo_ampl"} == {"loqo_ampl"}
     assert imported_packages("hs071") & {"numpy._core", "numpy.random", "scipy"} == {"numpy._core"}
