@@ -14,7 +14,7 @@ INFINITE = 1e20  # an iterate or objective this large has no digits left for ord
 BEYOND_BOUNDS = 1e6  # where bounds are larger than that, infinity lies this far beyond them
 RAY_REACH = 1e20  # a ray is followed this far beyond infinity, in case an optimum lies out there
 STRIDE = 10.0
-LEAST_REACH = STRIDE**4  # however far out x is: it takes three strides to see their gains shrink
+SHORTEST_RAY = STRIDE**4  # however far out x is: it takes three strides to see their gains shrink
 # Each stride along a ray must gain this share of what the last gained: -log x does, 1 / x does not.
 SUSTAINED = 0.95
 SETTLING_PART = 1e-9  # so small a part of a direction belongs to variables that are settling
@@ -60,7 +60,7 @@ class DivergenceTest:
         if not direction.any():
             return False
         direction *= max(largest(x * (direction != 0)), 1.0) / largest(direction)
-        gain, reach = 0.0, max(RAY_REACH * self._infinity, LEAST_REACH * self._size(direction))
+        gain, reach = 0.0, max(RAY_REACH * self._infinity, SHORTEST_RAY * self._size(direction))
         while self._size(direction) < reach:
             try:
                 lower = problem.objective(x + direction)
