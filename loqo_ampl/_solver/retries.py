@@ -19,6 +19,7 @@ _PLAIN = {"mehrotra_start": False}
 MONOTONE = _PLAIN | {"adaptive_mu": False}
 _EXACT = {"dual_regularization": False, "multiplier_reset": False}
 _REGULARIZED = {"first_regularization": 1e-4, "relative_perturbation": False, "most_stretch": inf}
+_UNPROJECTED = {"projected_search": False}  # a projection can leap into a cusp on a bound
 NEARBY = _PLAIN | {"bound_push": 1e-4, "first_product": 1e-4}  # keeps what has been reached
 
 # Each cures a kind of failure that the others leave. After each round the most promising attempt
@@ -42,7 +43,7 @@ ROUNDS = (
         Retry(_PLAIN | _REGULARIZED, radius=0.1),
     ),
     (
-        Retry(_PLAIN | _REGULARIZED, radius=10.0, elastic_weight=1e2),
+        Retry(_PLAIN | _REGULARIZED | _UNPROJECTED, radius=10.0, elastic_weight=1e2),
         Retry(_REGULARIZED, radius=100.0),
     ),
 )

@@ -191,3 +191,9 @@ def test_a_start_that_is_far_too_small_for_its_products_is_moved_part_of_the_way
     text = """var x {1..4} >= 0, <= 1e5; minimize f: sum {i in 1..4} x[i];
     a: x[1]*x[3] - x[2]*x[4] = 1e6; b: x[2]*x[3] = 2e6;"""
     assert optimum(text, "auto", iterlim=12).objective == near(2000 * math.sqrt(3))
+
+
+def test_a_root_that_is_least_on_its_bound_gets_an_answer():
+    text = "var x >= 0, <= 1 := 0.5; var y := 0; minimize f: x^0.25 + (y - 1)^2;"
+    solution = solve(text, "auto")
+    assert (solution.status.code < 200, solution.objective) == (True, near(0))
