@@ -11,7 +11,6 @@ from loqo_ampl._barrier.filter import Ray
 from loqo_ampl._barrier.iterate import Point
 from loqo_ampl._options.tuning import Tuning
 
-BLOCKED = 0.5  # a step that the boundary cuts shorter than this is worth projecting
 CUT, LEAST_STRETCH = 3.0, 1.5  # from one trial to the next, and over the length at the boundary
 KEPT_SLACK = 0.1  # of a slack that is held back; with less, the next steps are blocked too
 NEARER = 0.3  # of the further fall in violation that the linearised rows promise
@@ -22,7 +21,7 @@ def projected_lengths(ray: Ray, tuning: Tuning) -> Iterator[float]:
     """The longest first; none if the step is not blocked."""
     length = min(1.0, tuning.most_stretch * ray.longest)
     shortest = max(LEAST_STRETCH * ray.longest, tuning.jammed_length)
-    while ray.longest < BLOCKED and length >= shortest:
+    while ray.longest < tuning.blocked_step and length >= shortest:
         yield length
         length /= CUT
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loqo_ampl._base.arrays import Mask, Places, Vector
+from loqo_ampl._base.arrays import Mask, Places, Vector, first_places
 from loqo_ampl._kinks import trees as op
 from loqo_ampl._kinks.terms import BOTH, DOWN, UP
 from loqo_ampl._kinks.trees import Trees
@@ -60,7 +60,7 @@ def row_pushes(trees: Trees, objective_push: int) -> tuple[list[int], list[Linea
         fit = np.flatnonzero((down != up) & (is_equation & (pushes == BOTH))[terms.rows])
         if not len(fit):
             break
-        fit = fit[np.unique(terms.rows[fit], return_index=True)[1]]
+        fit = fit[first_places(terms.rows[fit])]
         carriers.append(found := terms.only(fit))
         pushes[found.rows] = np.where(down[fit] == (found.values > 0), UP, DOWN)
     return pushes.tolist(), carriers
