@@ -70,9 +70,7 @@ class Tuning(NamedTuple):
 
     error_memory: int = 8  # Mehrotra's mu stays while the error beats the worst of so many
     trusted_predictor: float = 0.1  # a shorter one's second-order term is of no real step
-    blocked_step: float = (
-        0.5  # a step cut this short is projected and, with much to gain, raises mu
-    )
+    blocked_step: float = 0.5  # a shorter step is projected and, with much to gain, raises mu
     unblocking_share: float = 0.3  # to this share of the promised gain for each pair
     creeping_length: float = 0.2  # so many steps this short in a row, with f to rise, raise it too
     creeping_steps: int = 8
